@@ -1,0 +1,16 @@
+//! From analysis to design.
+
+mod factors;
+mod inverse;
+mod optimization;
+mod sensitivity;
+mod slopes;
+mod solver;
+mod study;
+mod sweep;
+
+pub use factors::{Factor, FactorsResult, PartialFactors};
+pub use inverse::{Inverse, InverseResult};
+pub use optimization::{Optimization, OptimizationResult};
+pub use sensitivity::{Derivative, Sensitivity, SensitivityResult};
+pub use sweep::{Sweep, SweepPoint, SweepResult};

@@ -1,0 +1,183 @@
+//! The derivatives of β at a design point.
+//!
+//! β is stationary in u, so dβ/dθ = (∂G/∂θ)/‖∇G‖ with u held at the design point, and no second solve is needed.
+//! G's derivatives in the variables and parameters come from the tape. What remains is how the model itself moves
+//! with θ: one quantile, and the Nataf correlations of its pairs. Those are smooth closed forms or quadratures,
+//! never the limit state, and are differentiated by a five-point rule, which is good to about ten digits.
+
+use crate::distribution::Distribution;
+use crate::error::Error;
+use crate::form::{DesignPoint, corner_slopes};
+use crate::model::{Correlation, Model, normal_correlation};
+use crate::numeric::dense::{norm, scale, solve_lower_transposed};
+use crate::problem::{Limit, Problem, Surface};
+
+pub(super) struct Slopes<'a> {
+    model: &'a Model,
+    point: &'a DesignPoint,
+    /// dβ by each variable, with its effect on those conditional on it, and then by each parameter.
+    direct: Vec<f64>,
+    /// L⁻ᵀα. With β² = zᵀR⁻¹z, dβ/dRᵢⱼ = −β·wᵢ·wⱼ.
+    w: Vec<f64>,
+    /// The normal scores at the design point.
+    scores: Vec<f64>,
+    pub(super) evaluations: u64,
+}
+
+/// f′(0) by the five-point rule, on a step that shrinks until two rules agree; one-sided at the edge of a range.
+fn derivative(f: impl Fn(f64) -> Option<f64>, mut step: f64) -> Option<f64> {
+    let f = |h: f64| f(h).filter(|value| value.is_finite());
+    let mut best: Option<(f64, f64)> = None;
+    for _ in 0..6 {
+        let central = |h: f64| Some((f(h)? - f(-h)?) / (2.0 * h));
+        let sided = |h: f64| Some((4.0 * f(h)? - f(2.0 * h)? - 3.0 * f(0.0)?) / (2.0 * h));
+        let rules: [&dyn Fn(f64) -> Option<f64>; 3] = [&central, &|h| sided(0.1 * h), &|h| sided(-0.1 * h)];
+        if let Some((fine, coarse)) = rules.iter().find_map(|rule| Some((rule(step)?, rule(2.0 * step)?))) {
+            let gap = (fine - coarse).abs();
+            if best.is_some_and(|best| gap > best.1) {
+                break;
+            }
+            best = Some((fine + (fine - coarse) / 3.0, gap));
+            if gap <= 1e-5 * fine.abs() {
+                break;
+            }
+        }
+        step *= 0.1;
+    }
+    best.map(|best| best.0)
+}
+
+impl<'a> Slopes<'a> {
+    pub(super) fn new(problem: &'a Problem, limit: &'a Limit, point: &'a DesignPoint) -> Result<Self, Error> {
+        let (model, side) = (problem.model(), if point.beta < 0.0 { -1.0 } else { 1.0 });
+        let mut surface = Surface::detailed(model, limit);
+        let direct = match point.corner.as_ref().filter(|_| surface.is_exact()) {
+            Some(inside) => {
+                surface.sign = side;
+                corner_slopes(&mut surface, inside).map(|slopes| crate::numeric::dense::scaled(&slopes, side))
+            }
+            None => {
+                let mut gradient = point.u.to_vec();
+                surface.at(&point.u);
+                surface.gradient(&mut gradient);
+                let mut slopes =
+                    if surface.is_exact() { surface.slopes() } else { surface.black_box_slopes(&point.u) };
+                scale(&mut slopes, 1.0 / norm(&gradient));
+                Some(slopes)
+            }
+        };
+        surface.finish()?;
+        let direct = direct
+            .filter(|slopes| slopes.iter().all(|slope| slope.is_finite()))
+            .ok_or_else(|| surface.undefined(&point.u, 0.0))?;
+        let mut w = point.alpha.to_vec();
+        model.cholesky().into_iter().for_each(|l| solve_lower_transposed(l, &mut w));
+        Ok(Self {
+            model,
+            point,
+            direct,
+            w,
+            scores: model.scores(&point.u),
+            evaluations: surface.counts.values,
+        })
+    }
+
+    /// dβ by a shift of one variable.
+    pub(super) fn by_variable(&self, i: usize) -> f64 {
+        self.direct[i]
+    }
+
+    /// dβ by the correlation of a pair's normal scores.
+    fn by_normal_correlation(&self, pair: &Correlation) -> f64 {
+        -self.point.beta
+            * pair
+                .variables
+                .iter()
+                .map(|&i| self.model.axis(i).map_or(0.0, |axis| self.w[axis]))
+                .product::<f64>()
+    }
+
+    /// dβ by a pair's correlation, as it was declared.
+    pub(super) fn by_correlation(&self, pair: &Correlation) -> Option<f64> {
+        let [a, b] = pair.variables.map(|i| self.model.marginal(i));
+        Some(
+            self.by_normal_correlation(pair)
+                * derivative(|h| normal_correlation(pair.measure, pair.value + h, a?, b?), 1e-3)?,
+        )
+    }
+
+    /// dβ by the mean and by the sd of a variable's distribution, which is given the variables before it.
+    pub(super) fn by_moments(&self, i: usize, own: &Distribution) -> [Option<f64>; 2] {
+        if own.constant().is_some() {
+            return [Some(self.direct[i]), Some(0.0)];
+        }
+        let score = self.model.axis(i).map_or(0.0, |axis| self.scores[axis]);
+        let pairs: Vec<_> =
+            self.model.correlations().iter().filter(|pair| pair.variables.contains(&i)).collect();
+        [(1.0, 0.0), (0.0, 1.0)].map(|(mean, sd)| {
+            let change = |h: f64| {
+                let moved = own.moved(mean * h, sd * h).ok()?;
+                let mut total = self.direct[i] * (moved.from_standard(score) - own.from_standard(score));
+                for pair in &pairs {
+                    let other = self.model.marginal(pair.variables[0] + pair.variables[1] - i)?;
+                    total += self.by_normal_correlation(pair)
+                        * (normal_correlation(pair.measure, pair.value, &moved, other)? - pair.normal);
+                }
+                // A Morgenstern pair given by its ρ changes its α with the marginal.
+                Some(
+                    total
+                        + self
+                            .model
+                            .recoupled(i, &moved)
+                            .map_or(Some(0.0), |other| self.by_model(&other.ok()?, Some(i)))?,
+                )
+            };
+            derivative(change, 2e-3 * Some(own.unmodified().sd()).filter(|sd| sd.is_normal())?)
+        })
+    }
+
+    /// The first-order change of β on going to another model, with u held. Variable `skipped` is taken to keep
+    /// its distribution.
+    fn by_model(&self, other: &Model, skipped: Option<usize>) -> Option<f64> {
+        if other.dimension() != self.model.dimension() {
+            return None;
+        }
+        let (before, after) = (&self.scores, other.scores(&self.point.u));
+        let change = |i: usize| {
+            let (own, at) = (self.model.marginal(i)?, |scores: &[f64]| {
+                self.model.axis(i).map_or(0.0, |axis| scores[axis])
+            });
+            let moved = if skipped == Some(i) { own } else { other.marginal(i)? };
+            Some(self.direct[i] * (moved.from_standard(at(&after)) - own.from_standard(at(before))))
+        };
+        Some((0..self.model.names().len()).filter_map(change).sum())
+    }
+
+    /// dβ by a parameter, through the limit, the distributions and the dependence.
+    pub(super) fn by_param(&self, k: usize) -> Option<f64> {
+        let (name, value) = (&self.model.params().names()[k], self.model.params()[k]);
+        let direct = self.direct[self.model.names().len() + k];
+        if !self.model.depends_on(name) {
+            return Some(direct);
+        }
+        let change = |h: f64| {
+            let other = self.model.with_param(name, value + h).ok()?;
+            Some(self.by_model(&other, None)? + self.by_fixed_shapes(&other)?)
+        };
+        Some(direct + derivative(change, if value == 0.0 { 1e-3 } else { 1e-3 * value.abs() })?)
+    }
+
+    /// A conditional variable's tape carries a parameter only through the arguments that can be differentiated.
+    /// This is the change through the others: its fixed shape, and the counts of `max_of` and `min_of`.
+    fn by_fixed_shapes(&self, other: &Model) -> Option<f64> {
+        let conditional = (0..self.model.names().len()).filter(|&i| self.model.marginal(i).is_none());
+        conditional
+            .map(|i| {
+                let [before, after] = [self.model, other].map(|model| {
+                    model.conditional_value(i, &self.point.u, &self.point.x, self.model.params())
+                });
+                Some(self.direct[i] * (after? - before?))
+            })
+            .sum()
+    }
+}

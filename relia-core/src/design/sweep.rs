@@ -1,0 +1,171 @@
+//! β and pf over a parameter's values.
+
+use super::solver::{Method, Solution, Solver, method_setters};
+use crate::error::{About, Error};
+use crate::form::FormResult;
+use crate::named::position;
+use crate::numeric::normal;
+use crate::problem::Problem;
+use crate::warning::{Warning, merge};
+use relia_rules::Range;
+
+const MAX_VALUES: usize = 100_000;
+
+/// Solves a problem at each of a parameter's values.
+///
+/// Each solve starts from the last one's design points as well as from its own starts, so it stays right when
+/// another mode takes over. If the parameter is a threshold, as in `threshold - response`, then 1 − pf is the
+/// response's distribution function and −`pf_slope` its density. If it is a load, pf is a fragility curve.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// let problem = problem! {
+///     param load = 1.0;
+///     R ~ LogNormal(mu = 0.0, sigma = 0.5);
+///     limit g = R - load;
+/// }?;
+/// let fragility = Sweep::new("load", [0.5, 1.0, 2.0]).run(&problem)?;
+/// assert_eq!(fragility.points()[1].pf(), Some(0.5));
+/// assert!(fragility.to_csv().starts_with("load,beta,pf,"));
+/// # Ok::<(), relia::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sweep {
+    param: String,
+    values: Vec<f64>,
+    method: Method,
+}
+
+impl Sweep {
+    /// For the parameter of this name, at 1 to 100,000 values.
+    pub fn new(param: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        Self {
+            param: param.into(),
+            values: values.into_iter().take(MAX_VALUES + 1).collect(),
+            method: Method::default(),
+        }
+    }
+
+    method_setters!();
+
+    /// Solves at every value. A point that fails keeps its error, and the others go on.
+    pub fn run(&self, problem: &Problem) -> Result<SweepResult, Error> {
+        problem.component("Sweep")?;
+        let k = position("parameter", &self.param, problem.model().params().names()).about("Sweep")?;
+        Range::Between(1.0, MAX_VALUES as f64)
+            .check("the number of values", self.values.len() as f64)
+            .about("Sweep")?;
+        self.values
+            .iter()
+            .try_for_each(|&value| Range::Finite.check(&self.param, value).map(drop))
+            .about("Sweep")?;
+        let (mut solver, mut warnings) = (Solver::new(&self.method), Vec::new());
+        let mut solve = |value: f64| {
+            let problem = problem.with_param(&self.param, value)?;
+            let solution = solver.solve(&problem)?;
+            let slope =
+                if solution.sorm.is_none() { solver.slopes(&problem, &solution, &[k])? } else { None };
+            Ok((slope.map(|slope| -normal::pdf(solution.beta()) * slope[0]), solution))
+        };
+        let point = |&value: &f64| match solve(value) {
+            Ok((pf_slope, solution)) => SweepPoint {
+                value,
+                beta: Some(solution.beta()),
+                pf_slope,
+                solution: Some(solution),
+                error: None,
+            },
+            Err(error) => {
+                SweepPoint { value, beta: None, pf_slope: None, solution: None, error: Some(error) }
+            }
+        };
+        let points: Vec<_> = self.values.iter().map(point).collect();
+        for warning in points.iter().flat_map(SweepPoint::warnings) {
+            if !warnings.iter().any(|known| std::mem::discriminant(known) == std::mem::discriminant(warning))
+            {
+                warnings.push(warning.clone());
+            }
+        }
+        let values: Vec<_> =
+            points.iter().filter(|point| point.error.is_some()).map(|point| point.value).collect();
+        merge(&mut warnings, (!values.is_empty()).then_some(Warning::FailedPoints { values }));
+        Ok(SweepResult { param: self.param.clone(), points, evaluations: solver.evaluations, warnings })
+    }
+}
+
+/// One value of a sweep. Its figures are `None` if its solve failed.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct SweepPoint {
+    value: f64,
+    beta: Option<f64>,
+    pf_slope: Option<f64>,
+    solution: Option<Solution>,
+    error: Option<Error>,
+}
+
+impl SweepPoint {
+    /// The parameter's value.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// β, by the method chosen.
+    pub fn beta(&self) -> Option<f64> {
+        self.beta
+    }
+
+    /// Φ(−β).
+    pub fn pf(&self) -> Option<f64> {
+        self.beta.map(|beta| normal::cdf(-beta))
+    }
+
+    /// The derivative of pf by the parameter, for FORM. SORM's would need third derivatives, and is `None`.
+    pub fn pf_slope(&self) -> Option<f64> {
+        self.pf_slope
+    }
+
+    /// FORM's result.
+    pub fn form(&self) -> Option<&FormResult> {
+        self.solution.as_ref().map(|solution| &solution.form)
+    }
+
+    /// Why the solve failed.
+    pub fn error(&self) -> Option<&Error> {
+        self.error.as_ref()
+    }
+
+    /// Reasons to doubt this point.
+    pub fn warnings(&self) -> &[Warning] {
+        self.solution.as_ref().map_or(&[], Solution::warnings)
+    }
+}
+
+/// The result of [`Sweep`].
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct SweepResult {
+    pub(crate) param: String,
+    points: Vec<SweepPoint>,
+    evaluations: u64,
+    warnings: Vec<Warning>,
+}
+
+impl SweepResult {
+    /// One point for each value, in the order given.
+    pub fn points(&self) -> &[SweepPoint] {
+        &self.points
+    }
+
+    /// The values of g computed, over all points.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+
+    /// The first warning of each kind from any point, and one that lists the values that failed.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}

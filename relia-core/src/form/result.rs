@@ -1,0 +1,137 @@
+//! What FORM found.
+
+use super::DesignPoint;
+use crate::error::Iteration;
+use crate::model::Model;
+use crate::multinormal::Union;
+use crate::named::{Coordinates, Named};
+use crate::numeric::dense::{norm, normalize, solve_lower_transposed};
+use crate::numeric::least_distance::HalfSpace;
+use crate::numeric::normal;
+use crate::problem::Counts;
+use crate::warning::Warning;
+
+/// The result of [`Form`](crate::Form). Unless it says otherwise, a method speaks of the nearest design point.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct FormResult {
+    pub(crate) limit: String,
+    pub(super) beta: f64,
+    pub(super) design_points: Vec<DesignPoint>,
+    pub(super) pf: f64,
+    pub(super) importance: Named,
+    pub(super) history: Vec<Iteration>,
+    pub(crate) evaluations: Counts,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl FormResult {
+    /// The name of the limit analysed.
+    pub fn limit(&self) -> &str {
+        &self.limit
+    }
+
+    /// The reliability index: the distance to the design point, negative if the origin fails.
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// Φ(−β).
+    pub fn pf(&self) -> f64 {
+        self.pf
+    }
+
+    /// The first-order probability over all the design points found, with their overlap counted once.
+    pub fn union_pf(&self) -> f64 {
+        union(self.design_points.iter().map(|point| (point, point.beta)))
+    }
+
+    /// The variables' values at the design point.
+    pub fn design_point(&self) -> &Named {
+        &self.nearest().x
+    }
+
+    /// The design point in standard space.
+    pub fn design_point_u(&self) -> &[f64] {
+        &self.nearest().u
+    }
+
+    /// Every distinct design point found, nearest first.
+    pub fn design_points(&self) -> &[DesignPoint] {
+        &self.design_points
+    }
+
+    /// α = −∇G/‖∇G‖ over the axes of standard space, so that u* = βα. Loads have a positive α.
+    pub fn alpha(&self) -> &Named {
+        &self.nearest().alpha
+    }
+
+    /// Each variable's share of the uncertainty; they sum to 1. They are α² for independent variables, and
+    /// otherwise Der Kiureghian's γ², which does not depend on the order of correlated variables.
+    pub fn importance(&self) -> &Named {
+        &self.importance
+    }
+
+    /// The iterates of the first search, from its start. In a global search, a later one may have done better.
+    pub fn history(&self) -> &[Iteration] {
+        &self.history
+    }
+
+    /// The values of g computed, over all searches. For a black box, the calls really made.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations.values
+    }
+
+    /// The gradients computed. For a black box, the calls of its own gradient.
+    pub fn gradient_evaluations(&self) -> u64 {
+        self.evaluations.gradients
+    }
+
+    /// The dense Hessians formed.
+    pub fn hessian_evaluations(&self) -> u64 {
+        self.evaluations.hessians
+    }
+
+    /// Reasons to doubt the result.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    pub(crate) fn nearest(&self) -> &DesignPoint {
+        &self.design_points[0]
+    }
+}
+
+/// pf from design points, each with the β to use for it. If the origin fails, the union is of safe regions.
+pub(crate) fn union<'a>(points: impl Iterator<Item = (&'a DesignPoint, f64)>) -> f64 {
+    let points: Vec<_> = points.collect();
+    if let [(_, beta)] = points[..] {
+        return normal::cdf(-beta);
+    }
+    let flipped = points.iter().any(|(point, _)| point.beta < 0.0);
+    let side = |plane: HalfSpace| vec![if flipped { plane.complement() } else { plane }];
+    let p = Union::new(&points.iter().map(|(point, beta)| side(point.half_space(*beta))).collect::<Vec<_>>())
+        .probability()
+        .value;
+    if flipped { 1.0 - p } else { p }
+}
+
+/// γ², where γ is the gradient in the variables, each scaled by its equivalent standard deviation.
+pub(super) fn importance(model: &Model, point: &DesignPoint) -> Named {
+    let mut gamma = Coordinates::from_slice(&point.alpha);
+    if let Some(jacobian) = (!model.is_nataf()).then(|| model.square_jacobian(&point.u).ok()).flatten() {
+        let rows = jacobian.transpose();
+        solve_lower_transposed(rows.as_slice(), &mut gamma);
+        gamma
+            .iter_mut()
+            .zip(rows.as_slice().chunks_exact(point.u.len()))
+            .for_each(|(gamma, row)| *gamma *= norm(row));
+    } else if let Some(l) = model.cholesky() {
+        solve_lower_transposed(l, &mut gamma);
+    }
+    normalize(&mut gamma);
+    Named::new(
+        model.variable_names(),
+        (0..model.names().len()).map(|i| model.axis(i).map_or(0.0, |axis| gamma[axis].powi(2))),
+    )
+}

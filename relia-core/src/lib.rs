@@ -1,0 +1,69 @@
+//! The numerical core of relia. This crate is internal: depend on `relia`.
+//!
+//! The modules are in layers, and each uses only those listed before it.
+
+// Special functions and exact derivatives.
+mod numeric;
+mod trace;
+
+pub mod math;
+
+// The vocabulary of results.
+mod error;
+mod named;
+mod text;
+mod warning;
+
+// Distributions, dependence and problems.
+mod distribution;
+mod model;
+mod multinormal;
+mod problem;
+
+// Methods.
+pub mod classical;
+mod form;
+mod moments;
+mod sampling;
+mod sorm;
+mod system;
+
+// Methods built on other methods.
+mod assessment;
+mod design;
+
+mod report;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+pub use assessment::{Assessment, AssessmentResult, Step};
+pub use design::{
+    Derivative, Factor, FactorsResult, Inverse, InverseResult, Optimization, OptimizationResult,
+    PartialFactors, Sensitivity, SensitivityResult, Sweep, SweepPoint, SweepResult,
+};
+pub use distribution::{
+    Beta, ChiSquared, Constant, Distribution, Exponential, Frechet, Gamma, GeneralizedPareto, Gev, Gumbel,
+    GumbelMin, LogNormal, Logistic, Marginal, Normal, Rayleigh, Statrs, StudentT, Triangular, Uniform,
+    Weibull,
+};
+pub use error::{Breakdown, Error, Iteration};
+pub use form::{Algorithm, DesignPoint, Form, FormResult, Start};
+pub use model::{Copula, Definition, Family, Formula, Model, ModelBuilder};
+pub use moments::{Fosm, MomentResult, Sosm};
+pub use multinormal::{Integral, Multinormal};
+pub use named::Named;
+pub use problem::{BlackBox, Limit, LimitState, Problem, System};
+pub use relia_rules::Fault;
+#[cfg(feature = "plot")]
+pub use report::{Plot, SurfacePlot};
+pub use report::{Report, Reportable};
+pub use sampling::{
+    CrossEntropy, DirectionalSampling, ImportanceSampling, LineSampling, MonteCarlo, Points, Progress,
+    Response, ResponseResult, SamplingResult, SubsetSimulation, Undefined,
+};
+pub use sorm::{Sorm, SormResult};
+pub use system::{Mode, SystemForm, SystemResult};
+pub use warning::Warning;
+pub use {nalgebra, num_dual, rand, statrs};

@@ -1,0 +1,245 @@
+//! From the pairs that were declared to a Cholesky factor and groups of copulas.
+
+use super::copula::Group;
+use super::formula::{Formula, Scope};
+use super::nataf::{Link, morgenstern_factor};
+use super::{Kind, Variable};
+use crate::distribution::Distribution;
+use crate::error::{About, Error};
+use crate::trace::Real;
+use relia_rules::Fault;
+use std::collections::{HashMap, HashSet};
+
+/// What a pair's number means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Measure {
+    Pearson,
+    Covariance,
+    Spearman,
+    Normal,
+    /// The copula's name, and its argument's.
+    Copula(&'static str, &'static str),
+}
+
+impl Measure {
+    pub(crate) fn keyword(self) -> &'static str {
+        match self {
+            Self::Pearson => "corr",
+            Self::Covariance => "covariance",
+            Self::Spearman => "rank_corr",
+            Self::Normal => "normal_corr",
+            Self::Copula(..) => "copula",
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Pair {
+    pub(super) names: [String; 2],
+    pub(super) measure: Measure,
+    pub(super) value: Formula,
+}
+
+/// A pair under Nataf's model.
+#[derive(Clone, Debug)]
+pub(crate) struct Correlation {
+    pub(crate) variables: [usize; 2],
+    /// Pearson, Spearman or Normal.
+    pub(crate) measure: Measure,
+    pub(crate) value: f64,
+    /// The correlation of the normal scores.
+    pub(crate) normal: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Dependence {
+    pub(super) correlations: Vec<Correlation>,
+    /// The lower Cholesky factor of the scores' correlation, by rows; `None` if they are independent.
+    pub(super) cholesky: Option<Vec<f64>>,
+    pub(super) groups: Vec<Group>,
+}
+
+impl Pair {
+    pub(super) fn title(&self) -> String {
+        format!("{}({}, {})", self.measure.keyword(), self.names[0], self.names[1])
+    }
+
+    fn unreachable(&self, rho: f64, lowest: f64, highest: f64) -> Error {
+        let [first, second] = self.names.clone();
+        Error::UnreachableCorrelation { first, second, rho, lowest, highest }
+    }
+
+    fn check_variances(&self, marginals: [&Distribution; 2]) -> Result<(), Error> {
+        match marginals.iter().position(|marginal| !marginal.sd().is_finite()) {
+            Some(k) => Err(Error::InfiniteVariance { variable: self.names[k].clone() }),
+            None => Ok(()),
+        }
+    }
+
+    /// The pair's variables and its number, after every check that needs no distribution.
+    fn resolve(
+        &self,
+        scope: &Scope,
+        variables: &[Variable],
+        values: &[Real],
+        seen: &mut HashSet<[usize; 2]>,
+    ) -> Result<([usize; 2], f64), Fault> {
+        let [a, b] = &self.names;
+        let ends = [scope.slot(a)?, scope.slot(b)?];
+        for (&slot, name) in ends.iter().zip(&self.names) {
+            match variables.get(slot).map(|variable| &variable.kind) {
+                None => {
+                    return Err(Fault::conflict(
+                        name,
+                        "its being a parameter",
+                        "only variables have dependence",
+                    ));
+                }
+                Some(Kind::Conditional(_)) => {
+                    return Err(Fault::conflict(
+                        name,
+                        "its being conditional",
+                        "put the dependence into its arguments",
+                    ));
+                }
+                Some(Kind::Marginal(_)) => {}
+            }
+        }
+        relia_rules::check_pair(a, b, !seen.insert([ends[0].min(ends[1]), ends[0].max(ends[1])]))?;
+        let mut formula = self.value.clone();
+        formula.bind(scope)?;
+        if let Some(k) = formula.slots.iter().position(|&slot| slot < variables.len()) {
+            return Err(Fault::conflict(
+                &formula.names[k],
+                "its being random",
+                "dependence may use parameters only",
+            ));
+        }
+        let value = formula.apply(values).value();
+        match self.measure {
+            Measure::Copula(name, argument) => relia_rules::check_copula(name, argument, value)?,
+            Measure::Covariance => {}
+            _ => relia_rules::check_correlation(value)?,
+        }
+        Ok((ends, value))
+    }
+}
+
+/// The scores' correlation for a pair's `value`; `None` if it is out of reach.
+pub(crate) fn normal_correlation(
+    measure: Measure,
+    value: f64,
+    a: &Distribution,
+    b: &Distribution,
+) -> Option<f64> {
+    match measure {
+        Measure::Spearman => Link::Uniform.normal(value),
+        Measure::Normal => Some(value),
+        _ => Link::new(a, b)?.normal(value),
+    }
+}
+
+impl Dependence {
+    /// `values` holds a value for every variable, then the parameters.
+    pub(super) fn new(
+        pairs: &[Pair],
+        scope: &Scope,
+        variables: &[Variable],
+        values: &[Real],
+        axes: &[String],
+    ) -> Result<Self, Error> {
+        let mut this = Self::default();
+        let (mut seen, mut owners) = (HashSet::new(), HashMap::new());
+        for pair in pairs {
+            let about = |fault| Error::invalid(pair.title(), fault);
+            let (ends, mut value) = pair.resolve(scope, variables, values, &mut seen).map_err(about)?;
+            let (Some((i, a)), Some((j, b))) = (variables[ends[0]].random(), variables[ends[1]].random())
+            else {
+                continue;
+            };
+            let model = if let Measure::Copula(name, _) = pair.measure { name } else { "Nataf" };
+            for (end, name) in ends.iter().zip(&pair.names) {
+                if let Some(other) = owners
+                    .insert(*end, model)
+                    .filter(|&other| other != model || !["Nataf", "Morgenstern"].contains(&model))
+                {
+                    let advice = "a variable takes correlations, or Morgenstern pairs, or one other copula";
+                    return Err(about(Fault::conflict(name, format!("its {other} dependence"), advice)));
+                }
+            }
+            if matches!(pair.measure, Measure::Pearson | Measure::Covariance | Measure::Copula(_, "rho")) {
+                pair.check_variances([a, b])?;
+            }
+            if let Measure::Copula(name, argument) = pair.measure {
+                if argument == "rho" {
+                    let reach = morgenstern_factor(a) * morgenstern_factor(b);
+                    if value.abs() > reach + 1e-12 {
+                        return Err(pair.unreachable(value, -reach, reach));
+                    }
+                    value = (value / reach).clamp(-1.0, 1.0);
+                }
+                this.join(name, i.min(j), i.max(j), value);
+                continue;
+            }
+            let mut measure = pair.measure;
+            if measure == Measure::Covariance {
+                (measure, value) = (Measure::Pearson, value / a.sd() / b.sd());
+                relia_rules::check_correlation(value).map_err(about)?;
+            }
+            let normal = normal_correlation(measure, value, a, b).ok_or_else(|| {
+                let [lowest, highest] =
+                    [-1.0, 1.0].map(|r| Link::new(a, b).map_or(r, |link| link.pearson(r)));
+                pair.unreachable(value, lowest, highest)
+            })?;
+            this.correlations.push(Correlation { variables: ends, measure, value, normal });
+        }
+        for group in &this.groups {
+            let names = crate::text::list(group.axes.iter().map(|&axis| &axes[axis]));
+            group.check_density().about(format_args!("the Morgenstern model of {names}"))?;
+        }
+        if this.correlations.iter().any(|c| c.normal != 0.0) {
+            let factor = |entry: fn(&Correlation) -> f64, adjusted| {
+                let matrix = this.matrix(variables, axes.len(), entry);
+                let names = |culprits: Vec<usize>| culprits.iter().map(|&axis| axes[axis].clone()).collect();
+                relia_rules::cholesky(axes.len(), &|i, j| matrix[(j, i)])
+                    .map_err(|culprits| Fault::not_positive_definite(names(culprits), adjusted))
+                    .about("the correlations")
+            };
+            let first = this.correlations[0].measure;
+            if this.correlations.iter().all(|c| c.measure == first) {
+                factor(|c| c.value, false)?;
+            }
+            this.cholesky = Some(factor(|c| c.normal, true)?);
+        }
+        Ok(this)
+    }
+
+    /// A correlation matrix over the axes of standard space.
+    pub(super) fn matrix(
+        &self,
+        variables: &[Variable],
+        dimension: usize,
+        entry: impl Fn(&Correlation) -> f64,
+    ) -> nalgebra::DMatrix<f64> {
+        let mut matrix = nalgebra::DMatrix::identity(dimension, dimension);
+        for correlation in &self.correlations {
+            if let [Some(i), Some(j)] = correlation.variables.map(|v| variables[v].axis) {
+                let value = entry(correlation);
+                (matrix[(i, j)], matrix[(j, i)]) = (value, value);
+            }
+        }
+        matrix
+    }
+
+    /// Adds a link, and merges the groups that it touches.
+    fn join(&mut self, name: &'static str, first: usize, second: usize, value: f64) {
+        let mut group = Group { name, axes: vec![first, second], links: vec![(first, second, value)] };
+        for other in self.groups.extract_if(.., |g| g.axes.contains(&first) || g.axes.contains(&second)) {
+            group.axes.extend(other.axes);
+            group.links.extend(other.links);
+        }
+        group.axes.sort_unstable();
+        group.axes.dedup();
+        self.groups.push(group);
+    }
+}

@@ -1,0 +1,178 @@
+//! A variable's definition, before its arguments have values.
+
+use super::formula::{Formula, Scope};
+use crate::distribution::{Distribution, Marginal, Modifier, declaration};
+use crate::error::{About, Error};
+use crate::trace::Real;
+use relia_rules::Fault;
+use std::fmt;
+use std::sync::Arc;
+
+/// A family with named arguments: at run time, what `Family(name = value, ..)` is in `problem!`.
+///
+/// It takes every spelling that the macro does. An argument may be a `limit_state!` formula: of parameters, or
+/// of earlier variables, which makes the variable conditional.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// let strength = Family::new("Weibull").with("mean", 420.0).with("cov", 0.08).with("shift", 200.0).build()?;
+/// assert!((strength.sd() - 33.6).abs() < 1e-9);
+///
+/// let period = Family::new("LogNormal").with("mu", limit_state!(0.7 + 0.3 * H)).with("sigma", 0.2);
+/// let sea = Model::builder().variable("H", Rayleigh::new(2.0)?).variable("T", period).build()?;
+/// assert_eq!(sea.dimension(), 2);
+/// # Ok::<(), relia::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Family {
+    pub(super) name: String,
+    pub(super) arguments: Vec<(String, Formula)>,
+    pub(super) modifiers: Vec<Modifier<Formula>>,
+}
+
+impl Family {
+    /// The family of this name, with no arguments yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), arguments: Vec::new(), modifiers: Vec::new() }
+    }
+
+    /// Adds an argument.
+    pub fn with(mut self, name: impl Into<String>, value: impl Into<Formula>) -> Self {
+        self.arguments.push((name.into(), value.into()));
+        self
+    }
+
+    /// Adds a characteristic value, which stands in for `mean`.
+    pub fn fractile(self, probability: impl Into<Formula>, value: impl Into<Formula>) -> Self {
+        self.with(relia_rules::FRACTILE_PROBABILITY, probability).with("fractile", value)
+    }
+
+    /// See [`Distribution::truncated`].
+    pub fn truncated(self, lower: impl Into<Formula>, upper: impl Into<Formula>) -> Self {
+        self.modify("truncated", vec![lower.into(), upper.into()])
+    }
+
+    /// See [`Distribution::max_of`].
+    pub fn max_of(self, n: impl Into<Formula>) -> Self {
+        self.modify("max_of", vec![n.into()])
+    }
+
+    /// See [`Distribution::min_of`].
+    pub fn min_of(self, n: impl Into<Formula>) -> Self {
+        self.modify("min_of", vec![n.into()])
+    }
+
+    fn modify(mut self, name: &'static str, values: Vec<Formula>) -> Self {
+        self.modifiers.push(Modifier { name, values });
+        self
+    }
+
+    /// The distribution, if every argument is a plain number.
+    pub fn build(&self) -> Result<Distribution, Error> {
+        let mut bound = self.clone();
+        bound.bind(&Scope::new([]).about(&self.name)?).about(&self.name)?;
+        bound.at(&[])
+    }
+
+    pub(super) fn bind(&mut self, scope: &Scope) -> Result<(), Fault> {
+        let modifiers = self.modifiers.iter_mut().flat_map(|m| &mut m.values);
+        self.arguments
+            .iter_mut()
+            .map(|a| &mut a.1)
+            .chain(modifiers)
+            .try_for_each(|formula| formula.bind(scope))
+    }
+
+    pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.arguments.iter().map(|a| &a.1).chain(self.modifiers.iter().flat_map(|m| &m.values))
+    }
+
+    /// The distribution at these values of the variables and parameters.
+    pub(super) fn at(&self, values: &[f64]) -> Result<Distribution, Error> {
+        self.with_modifiers_at(self.modifiers.len(), values)
+    }
+
+    /// The same, with only the first `count` modifiers.
+    pub(super) fn with_modifiers_at(&self, count: usize, values: &[f64]) -> Result<Distribution, Error> {
+        let value = |formula: &Formula| {
+            (formula.body)(
+                &formula.slots.iter().map(|&slot| Real::constant(values[slot])).collect::<Vec<_>>(),
+            )
+            .value()
+        };
+        let arguments: Vec<_> = self.arguments.iter().map(|(name, formula)| (name, value(formula))).collect();
+        self.modifiers[..count].iter().try_fold(Distribution::of(&self.name, &arguments)?, |d, modifier| {
+            d.modified(modifier.map(value))
+        })
+    }
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let arguments: Vec<_> =
+            self.arguments.iter().map(|(name, formula)| (name.clone(), formula.source.clone())).collect();
+        f.write_str(&declaration(&self.name, &arguments))?;
+        self.modifiers.iter().try_for_each(|modifier| f.write_str(&modifier.describe(|v| v.source.clone())))
+    }
+}
+
+/// What a variable is declared as. Pass a [`Distribution`], a [`Family`] or your own [`Marginal`] directly.
+#[derive(Clone)]
+pub struct Definition(pub(super) Source);
+
+type Maker = Arc<dyn Fn(&[f64]) -> Result<Distribution, Error> + Send + Sync>;
+
+#[derive(Clone)]
+pub(super) enum Source {
+    Fixed(Result<Distribution, Error>),
+    Family(Family),
+    /// A block of the user's code that uses these parameters.
+    Computed(Vec<String>, Maker),
+}
+
+impl Definition {
+    pub(crate) fn fallible(distribution: Result<Distribution, Error>) -> Self {
+        Self(Source::Fixed(distribution))
+    }
+
+    pub(crate) fn computed(parameters: Vec<String>, make: Maker) -> Self {
+        Self(Source::Computed(parameters, make))
+    }
+
+    /// Builds a family that depends on nothing, so that copies of it share one distribution.
+    pub(super) fn settled(self) -> Self {
+        match &self.0 {
+            Source::Family(family) if self.uses().next().is_none() => Self::fallible(family.build()),
+            _ => self,
+        }
+    }
+
+    /// The names that the definition depends on.
+    pub(super) fn uses(&self) -> Box<dyn Iterator<Item = &String> + '_> {
+        match &self.0 {
+            Source::Fixed(_) => Box::new(std::iter::empty()),
+            Source::Computed(names, _) => Box::new(names.iter()),
+            Source::Family(family) => Box::new(family.formulas().flat_map(|formula| &formula.names)),
+        }
+    }
+}
+
+impl From<Distribution> for Definition {
+    fn from(distribution: Distribution) -> Self {
+        Self::fallible(Ok(distribution))
+    }
+}
+
+impl From<Family> for Definition {
+    fn from(family: Family) -> Self {
+        Self(Source::Family(family))
+    }
+}
+
+impl<M: Marginal> From<M> for Definition {
+    fn from(marginal: M) -> Self {
+        Distribution::from(marginal).into()
+    }
+}

@@ -1,0 +1,284 @@
+//! The joint distribution of a problem's variables, and its transform from standard space.
+
+mod builder;
+mod conditional;
+mod copula;
+mod covariance;
+mod dependence;
+mod family;
+mod formula;
+mod nataf;
+mod transform;
+mod variants;
+
+pub use builder::ModelBuilder;
+pub(crate) use builder::check_matrix;
+pub use copula::Copula;
+pub(crate) use dependence::{Correlation, Measure, normal_correlation};
+pub use family::{Definition, Family};
+pub use formula::{Formula, Inputs};
+pub(crate) use formula::{Scope, flatten};
+
+use crate::distribution::Distribution;
+use crate::error::{About, Error};
+use crate::named::{Named, Names, position};
+use crate::trace::Real;
+use conditional::Conditional;
+use dependence::Dependence;
+use family::Source;
+use relia_rules::{Fault, Range};
+use std::sync::Arc;
+
+/// Named random variables with their dependence, and design parameters. Clones share their storage.
+///
+/// Standard space has one axis for each variable that is not constant, in the order declared.
+#[derive(Clone)]
+pub struct Model {
+    joint: Arc<Joint>,
+    params: Named,
+}
+
+struct Joint {
+    recipe: Arc<ModelBuilder>,
+    names: Names,
+    axes: Names,
+    variables: Vec<Variable>,
+    /// What `Op::Curve` refers to. Variable i's marginal is curve i.
+    curves: Vec<Distribution>,
+    dependence: Dependence,
+}
+
+struct Variable {
+    axis: Option<usize>,
+    kind: Kind,
+}
+
+enum Kind {
+    Marginal(Distribution),
+    Conditional(Conditional),
+}
+
+impl Variable {
+    /// The axis and the distribution of a variable that is neither constant nor conditional.
+    fn random(&self) -> Option<(usize, &Distribution)> {
+        if let Kind::Marginal(distribution) = &self.kind { Some((self.axis?, distribution)) } else { None }
+    }
+}
+
+impl Model {
+    /// Starts a model.
+    pub fn builder() -> ModelBuilder {
+        ModelBuilder::default()
+    }
+
+    fn assemble(recipe: Arc<ModelBuilder>, params: Option<Named>) -> Result<Self, Error> {
+        recipe.error.clone().map_or(Ok(()), Err)?;
+        let names: Names = recipe.variables.iter().map(|v| v.0.clone()).collect();
+        let params = params.unwrap_or_else(|| {
+            Named::new(
+                &recipe.params.iter().map(|p| p.0.clone()).collect(),
+                recipe.params.iter().map(|p| p.1),
+            )
+        });
+        params
+            .pairs()
+            .try_for_each(|(name, value)| Range::Finite.check(name, value).map(drop))
+            .about("parameter")?;
+        let scope = Scope::new(names.iter().chain(params.names())).about("the model")?;
+        let count = names.len();
+        let mut median: Vec<f64> =
+            std::iter::repeat_n(f64::NAN, count).chain(params.iter().copied()).collect();
+        let mut curves = vec![crate::distribution::Constant::new(0.0)?; count];
+        let (mut variables, mut axes) = (Vec::new(), Vec::new());
+        for (i, (name, definition)) in recipe.variables.iter().enumerate() {
+            let kind = resolve(definition, i, &scope, &median, count, &mut curves)
+                .map_err(|error| error.in_variable(name))?;
+            let random = match &kind {
+                Kind::Marginal(distribution) => {
+                    curves[i] = distribution.clone();
+                    median[i] = distribution.from_standard(0.0);
+                    distribution.constant().is_none()
+                }
+                Kind::Conditional(conditional) => {
+                    median[i] = conditional.family.at(&median)?.from_standard(0.0);
+                    !conditional.determined
+                }
+            };
+            variables.push(Variable { axis: random.then_some(axes.len()), kind });
+            axes.extend(random.then(|| name.clone()));
+        }
+        for (name, variance) in &recipe.variances {
+            let sd = curves[position("variable", name, &names).about("the matrix")?].sd();
+            if (variance - sd * sd).abs() > 1e-3 * sd * sd {
+                let own = format!("{}, as its distribution has", crate::text::number(sd * sd));
+                return Err(Fault::out_of_range(format!("the variance of `{name}`"), *variance, own))
+                    .about("the matrix");
+            }
+        }
+        let values: Vec<_> = median.into_iter().map(Real::constant).collect();
+        let dependence = Dependence::new(&recipe.pairs, &scope, &variables, &values, &axes)?;
+        let joint = Joint {
+            recipe: recipe.clone(),
+            names: names.clone(),
+            axes: axes.into(),
+            variables,
+            curves,
+            dependence,
+        };
+        Ok(Self { joint: Arc::new(joint), params })
+    }
+
+    /// The variables' names, in the order declared.
+    pub fn names(&self) -> &[String] {
+        &self.joint.names
+    }
+
+    /// The number of axes of standard space.
+    pub fn dimension(&self) -> usize {
+        self.joint.axes.len()
+    }
+
+    /// A variable's distribution; `None` if it is conditional, or the name is unknown.
+    pub fn distribution(&self, name: &str) -> Option<&Distribution> {
+        self.marginal(self.names().iter().position(|n| n == name)?)
+    }
+
+    /// The design parameters and their values.
+    pub fn params(&self) -> &Named {
+        &self.params
+    }
+
+    /// The model at another value of a parameter.
+    pub fn with_param(&self, name: &str, value: f64) -> Result<Self, Error> {
+        let k = position("parameter", name, self.params.names()).about("with_param")?;
+        Range::Finite.check(name, value).about("parameter")?;
+        let params = self.params.with(k, value);
+        if self.depends_on(name) {
+            Self::assemble(self.joint.recipe.clone(), Some(params))
+        } else {
+            Ok(Self { params, ..self.clone() })
+        }
+    }
+
+    /// The correlation matrix of the normal scores, after Nataf's adjustment, over the axes of standard space.
+    pub fn normal_correlation(&self) -> nalgebra::DMatrix<f64> {
+        self.joint.dependence.matrix(&self.joint.variables, self.dimension(), |c| c.normal)
+    }
+
+    /// Whether a distribution or a dependence uses this name.
+    pub(crate) fn depends_on(&self, name: &str) -> bool {
+        let recipe = &self.joint.recipe;
+        let in_pairs = recipe.pairs.iter().flat_map(|pair| &pair.value.names);
+        recipe.variables.iter().flat_map(|v| v.1.uses()).chain(in_pairs).any(|used| used == name)
+    }
+
+    pub(crate) fn variable_names(&self) -> &Names {
+        &self.joint.names
+    }
+
+    pub(crate) fn axis_names(&self) -> &Names {
+        &self.joint.axes
+    }
+
+    pub(crate) fn scope(&self) -> Result<Scope<'_>, Fault> {
+        Scope::new(self.names().iter().chain(self.params.names()))
+    }
+
+    pub(crate) fn axis(&self, variable: usize) -> Option<usize> {
+        self.joint.variables[variable].axis
+    }
+
+    pub(crate) fn marginal(&self, variable: usize) -> Option<&Distribution> {
+        if let Kind::Marginal(distribution) = &self.joint.variables[variable].kind {
+            Some(distribution)
+        } else {
+            None
+        }
+    }
+
+    /// A variable's distribution, given the values `x` of those before it.
+    pub(crate) fn distribution_at(&self, variable: usize, x: &[f64]) -> Result<Distribution, Error> {
+        match &self.joint.variables[variable].kind {
+            Kind::Marginal(distribution) => Ok(distribution.clone()),
+            Kind::Conditional(conditional) => conditional
+                .family
+                .at(&[x, &self.params].concat())
+                .map_err(|error| error.in_variable(&self.names()[variable])),
+        }
+    }
+
+    /// The variables and parameters that a variable is conditional on.
+    pub(crate) fn parents(&self, variable: usize) -> impl Iterator<Item = usize> {
+        let family = if let Kind::Conditional(c) = &self.joint.variables[variable].kind {
+            Some(&c.family)
+        } else {
+            None
+        };
+        family.into_iter().flat_map(Family::formulas).flat_map(|formula| formula.slots.iter().copied())
+    }
+
+    pub(crate) fn correlations(&self) -> &[Correlation] {
+        &self.joint.dependence.correlations
+    }
+
+    pub(crate) fn cholesky(&self) -> Option<&[f64]> {
+        self.joint.dependence.cholesky.as_deref()
+    }
+
+    /// Whether the model is Nataf's alone: no copula, and no conditional variable.
+    pub(crate) fn is_nataf(&self) -> bool {
+        self.joint.dependence.groups.is_empty()
+            && self.joint.variables.iter().all(|v| matches!(v.kind, Kind::Marginal(_)))
+    }
+
+    /// A variable's definition in words.
+    pub(crate) fn declaration(&self, variable: usize) -> String {
+        match (&self.joint.recipe.variables[variable].1.0, &self.joint.curves[variable]) {
+            (Source::Family(family), _) => family.to_string(),
+            (_, distribution) => distribution.to_string(),
+        }
+    }
+
+    /// Each declared dependence in words: the pair, and its value.
+    pub(crate) fn declared_pairs(&self) -> impl Iterator<Item = (String, String)> {
+        self.joint.recipe.pairs.iter().map(|pair| match pair.measure {
+            Measure::Copula(name, argument) => {
+                (pair.title(), format!("{name}({argument} = {})", pair.value.source))
+            }
+            _ => (pair.title(), pair.value.source.clone()),
+        })
+    }
+}
+
+/// Gives variable `index` its distribution. `median` holds those of the `count` variables, then the parameters.
+fn resolve(
+    definition: &Definition,
+    index: usize,
+    scope: &Scope,
+    median: &[f64],
+    count: usize,
+    curves: &mut Vec<Distribution>,
+) -> Result<Kind, Error> {
+    let distribution = match &definition.0 {
+        Source::Fixed(distribution) => distribution.clone()?,
+        Source::Computed(names, make) => make(
+            &scope.slots(names).about("its block")?.iter().map(|&slot| median[slot]).collect::<Vec<_>>(),
+        )?,
+        Source::Family(family) => {
+            let mut family = family.clone();
+            family.bind(scope).about(&family.name)?;
+            let uses = || {
+                family.formulas().flat_map(|f| f.slots.iter().zip(&f.names)).filter(|used| *used.0 < count)
+            };
+            if let Some((_, later)) = uses().find(|used| *used.0 >= index) {
+                return Err(Fault::conflict(later, "the order of the variables", "declare it first"))
+                    .about(&family.name);
+            } else if uses().next().is_some() {
+                return Conditional::new(family, median, count, curves).map(Kind::Conditional);
+            }
+            family.at(median)?
+        }
+    };
+    distribution.check().about(&distribution)?;
+    Ok(Kind::Marginal(distribution))
+}

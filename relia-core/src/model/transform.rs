@@ -1,0 +1,199 @@
+//! From standard space to the variables, and back.
+//!
+//! u → z is the Cholesky factor, applied in plain `f64`. z → x is traced: copulas, marginals, conditionals.
+
+use super::conditional::curve;
+use super::{Kind, Model};
+use crate::distribution::Form;
+use crate::error::{About, Error, check_length, check_point};
+use crate::named::Named;
+use crate::numeric::dense::{dot, solve_lower};
+use crate::numeric::{Jet, normal, root};
+use crate::trace::{Curves, Real, Sweep, Tape};
+use nalgebra::DMatrix;
+use relia_rules::Fault;
+
+impl Curves for Model {
+    #[inline]
+    fn value(&self, index: u32, z: f64) -> f64 {
+        self.joint.curves[index as usize].from_standard(z)
+    }
+
+    #[inline]
+    fn jet(&self, index: u32, z: f64) -> Jet {
+        self.joint.curves[index as usize].jet(z)
+    }
+
+    fn column(&self, index: u32, z: &[f64], out: &mut [f64]) {
+        self.joint.curves[index as usize].fill(z, out);
+    }
+}
+
+impl Model {
+    /// z = Lu.
+    #[inline]
+    pub(crate) fn correlate(&self, u: &[f64], z: &mut [f64]) {
+        match self.cholesky() {
+            None => z.copy_from_slice(u),
+            Some(l) => z.iter_mut().enumerate().for_each(|(i, z)| *z = dot(&l[i * u.len()..], &u[..=i])),
+        }
+    }
+
+    /// v ← Lᵀv: a gradient in z becomes one in u.
+    #[inline]
+    pub(crate) fn pull_back(&self, v: &mut [f64]) {
+        if let Some(l) = self.cholesky() {
+            for (i, row) in l.chunks_exact(v.len()).enumerate() {
+                let own = std::mem::take(&mut v[i]);
+                crate::numeric::dense::add_scaled(&mut v[..=i], own, row);
+            }
+        }
+    }
+
+    /// Replaces the scores z, then the parameters, by the variables, then the parameters.
+    ///
+    /// With `separate`, each variable has a node of its own, even if it is constant.
+    pub(crate) fn trace(&self, reals: &mut Vec<Real>, separate: bool) {
+        let (joint, n) = (&*self.joint, self.dimension());
+        joint.dependence.groups.iter().for_each(|group| group.couple(&mut reals[..n]));
+        let start = reals.len();
+        reals.resize(start + joint.variables.len(), Real::constant(f64::NAN));
+        reals.extend_from_within(n..start);
+        let (scores, values) = reals.split_at_mut(start);
+        for (i, variable) in joint.variables.iter().enumerate() {
+            let z = variable.axis.map_or(Real::constant(0.0), |axis| scores[axis]);
+            let x = match &variable.kind {
+                Kind::Conditional(conditional) => conditional.value(z, values, &joint.curves),
+                Kind::Marginal(distribution) => match distribution.form() {
+                    Form::Constant(value) => Real::constant(value),
+                    Form::Normal { mean: 0.0, sd: 1.0 } => z,
+                    _ => curve(&joint.curves, i as u32, z),
+                },
+            };
+            values[i] = if separate { x.separate() } else { x };
+        }
+        reals.drain(..start);
+    }
+
+    /// As [`Model::trace`], with the parameters held constant and left out of both lists.
+    pub(crate) fn trace_variables(&self, reals: &mut Vec<Real>) {
+        reals.extend(self.params.iter().map(|&value| Real::constant(value)));
+        self.trace(reals, false);
+        reals.truncate(self.names().len());
+    }
+
+    /// The variables at a point of standard space.
+    pub(crate) fn physical(&self, u: &[f64]) -> Named {
+        let mut z = u.to_vec();
+        self.correlate(u, &mut z);
+        let mut reals = z.into_iter().map(Real::constant).collect();
+        self.trace_variables(&mut reals);
+        Named::new(&self.joint.names, reals.iter().map(|x| x.value()))
+    }
+
+    /// The variables at the point `u` of standard space.
+    pub fn from_standard(&self, u: &[f64]) -> Result<Named, Error> {
+        check_point("u", u, self.dimension()).about("from_standard")?;
+        let x = self.physical(u);
+        match x.iter().position(|value| value.is_nan()) {
+            Some(i) => Err(self.distribution_at(i, &x).err().unwrap_or_else(|| {
+                Error::invalid(
+                    &self.names()[i],
+                    Fault::out_of_range("|u|", crate::numeric::dense::norm(u), "nearer the origin"),
+                )
+            })),
+            None => Ok(x),
+        }
+    }
+
+    /// The point of standard space for `x`, which holds every variable in the order declared.
+    pub fn to_standard(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
+        check_point("x", x, self.names().len()).about("to_standard")?;
+        let mut u = Vec::with_capacity(self.dimension());
+        for (i, &value) in x.iter().enumerate().filter(|(i, _)| self.axis(*i).is_some()) {
+            let distribution = self.distribution_at(i, x)?;
+            u.push(distribution.to_standard(value));
+            if u.last().is_some_and(|z| !z.is_finite()) {
+                let (lower, upper) = distribution.support();
+                let inside = format!("inside its support, from {lower} to {upper}");
+                return Err(Fault::out_of_range(&self.names()[i], value, inside)).about("to_standard");
+            }
+        }
+        if let Some(l) = self.cholesky() {
+            solve_lower(l, &mut u);
+        }
+        // Each member of a group rises with its own u, once the members before it are known.
+        for group in &self.joint.dependence.groups {
+            for &axis in &group.axes[1..] {
+                let misfit = |own: f64| {
+                    let mut z: Vec<_> = u.iter().map(|&u| Real::constant(u)).collect();
+                    z[axis] = Real::constant(own.clamp(-37.0, 37.0));
+                    group.couple(&mut z);
+                    z[axis].value() - u[axis]
+                };
+                let own = root::increasing(misfit, 0.0, 1.0, 1e-15);
+                if !own.is_finite() {
+                    let name = &self.axis_names()[axis];
+                    let value = x[self.names().iter().position(|n| n == name).unwrap_or(0)];
+                    return Err(Fault::out_of_range(
+                        name,
+                        value,
+                        "a value that the copula allows beside the others",
+                    ))
+                    .about("to_standard");
+                }
+                u[axis] = own;
+            }
+        }
+        Ok(u)
+    }
+
+    /// ∂x/∂u at `u`: a row for each variable, and a column for each axis.
+    pub fn jacobian(&self, u: &[f64]) -> Result<DMatrix<f64>, Error> {
+        self.from_standard(u)?;
+        let (mut tape, mut sweep, mut z) = (Tape::default(), Sweep::default(), u.to_vec());
+        self.correlate(u, &mut z);
+        tape.record(z.iter().copied(), 1, &mut Vec::new(), |reals| self.trace_variables(reals));
+        sweep.inputs(&tape).copy_from_slice(&z);
+        sweep.forward(&tape, self);
+        let mut jacobian = DMatrix::zeros(self.names().len(), u.len());
+        for (i, &output) in tape.outputs.iter().enumerate() {
+            z.copy_from_slice(sweep.reverse(&tape, &[(output, 1.0)]));
+            self.pull_back(&mut z);
+            jacobian.row_mut(i).copy_from_slice(&z);
+        }
+        Ok(jacobian)
+    }
+
+    /// The rows of [`Model::jacobian`] for the variables that have an axis: a lower triangle.
+    pub(crate) fn square_jacobian(&self, u: &[f64]) -> Result<DMatrix<f64>, Error> {
+        let rows: Vec<_> = (0..self.names().len()).filter(|&i| self.axis(i).is_some()).collect();
+        Ok(self.jacobian(u)?.select_rows(&rows))
+    }
+
+    /// ∂u/∂x at `x`: a row for each axis, and a column for each variable, which is zero for a constant.
+    pub fn inverse_jacobian(&self, x: &[f64]) -> Result<DMatrix<f64>, Error> {
+        let square = self.square_jacobian(&self.to_standard(x)?)?;
+        let mut inverse =
+            DMatrix::from_fn(self.dimension(), x.len(), |axis, i| f64::from(self.axis(i) == Some(axis)));
+        square.solve_lower_triangular_unchecked_mut(&mut inverse);
+        Ok(inverse)
+    }
+
+    /// The joint density of the variables that are not constant. `x` holds every variable, in order.
+    pub fn pdf(&self, x: &[f64]) -> Result<f64, Error> {
+        check_length("x", x.len(), self.names().len()).about("pdf")?;
+        if x.iter().any(|value| value.is_nan()) {
+            check_point("x", x, x.len()).about("pdf")?;
+        }
+        self.to_standard(x).map_or(Ok(0.0), |u| self.ln_pdf_at(&u).map(f64::exp))
+    }
+
+    /// The log of the variables' joint density, at the image of `u`.
+    pub(crate) fn ln_pdf_at(&self, u: &[f64]) -> Result<f64, Error> {
+        Ok(u.iter()
+            .zip(&self.square_jacobian(u)?.diagonal())
+            .map(|(&u, slope)| normal::ln_pdf(u) - slope.ln())
+            .sum())
+    }
+}

@@ -1,0 +1,72 @@
+//! A model with one thing changed, and the parts of its transform that design studies differentiate.
+
+use super::family::Source;
+use super::{Definition, Kind, Measure, Model, ModelBuilder};
+use crate::distribution::Distribution;
+use crate::error::Error;
+use crate::trace::Real;
+use std::sync::Arc;
+
+impl Model {
+    fn redefined(&self, variable: usize, definition: Definition) -> Result<Self, Error> {
+        let mut recipe = ModelBuilder::clone(&self.joint.recipe);
+        recipe.variables[variable].1 = definition;
+        recipe.variances.clear();
+        Self::assemble(Arc::new(recipe), Some(self.params.clone()))
+    }
+
+    /// The model in which a variable is the greatest of `n` draws.
+    pub(crate) fn with_max_of(&self, variable: usize, n: f64) -> Result<Self, Error> {
+        let definition = match self.joint.recipe.variables[variable].1.0.clone() {
+            Source::Fixed(distribution) => Definition::fallible(distribution.and_then(|d| d.max_of(n))),
+            Source::Family(family) => family.max_of(n).into(),
+            Source::Computed(names, make) => {
+                Definition::computed(names, Arc::new(move |params| make(params)?.max_of(n)))
+            }
+        };
+        self.redefined(variable, definition)
+    }
+
+    /// The model with another distribution for a variable, if a copula's parameter depends on that distribution.
+    pub(crate) fn recoupled(
+        &self,
+        variable: usize,
+        distribution: &Distribution,
+    ) -> Option<Result<Self, Error>> {
+        let mut pairs = self.joint.recipe.pairs.iter();
+        let fitted = pairs.any(|pair| {
+            matches!(pair.measure, Measure::Copula(_, "rho")) && pair.names.contains(&self.names()[variable])
+        });
+        fitted.then(|| self.redefined(variable, distribution.clone().into()))
+    }
+
+    /// Each axis's normal score at `u`, after the correlations and the copulas.
+    pub(crate) fn scores(&self, u: &[f64]) -> Vec<f64> {
+        let mut z = u.to_vec();
+        self.correlate(u, &mut z);
+        let mut reals: Vec<_> = z.into_iter().map(Real::constant).collect();
+        self.joint.dependence.groups.iter().for_each(|group| group.couple(&mut reals));
+        reals.into_iter().map(Real::value).collect()
+    }
+
+    /// A conditional variable at `u`, given these values of the variables and the parameters.
+    pub(crate) fn conditional_value(
+        &self,
+        variable: usize,
+        u: &[f64],
+        x: &[f64],
+        params: &[f64],
+    ) -> Option<f64> {
+        let Kind::Conditional(conditional) = &self.joint.variables[variable].kind else { return None };
+        let values: Vec<_> = x.iter().chain(params).map(|&value| Real::constant(value)).collect();
+        Some(
+            conditional
+                .value(
+                    Real::constant(self.axis(variable).map_or(0.0, |axis| u[axis])),
+                    &values,
+                    &self.joint.curves,
+                )
+                .value(),
+        )
+    }
+}

@@ -1,0 +1,212 @@
+//! The standard normal probability of an intersection of half-spaces.
+//!
+//! Genz's separation of variables turns it into a product of one-dimensional probabilities. A half-space whose
+//! normal adds no new direction becomes one more bound on an earlier variable, which is how a singular
+//! correlation matrix is handled. Botev's minimax tilt keeps the relative error bounded in the far tail.
+
+use super::Integral;
+use crate::numeric::dense::{
+    add_scaled, cholesky, dot, norm, normalize, solve_lower, solve_lower_transposed,
+};
+use crate::numeric::least_distance::{HalfSpace, nearest};
+use crate::numeric::{normal, quadrature, sobol};
+
+/// A normal this close to the span of the others lies in it.
+const DEPENDENT: f64 = 1e-7;
+pub(super) const SCRAMBLES: usize = 8;
+/// The most steps of one variable at one point, in one integral.
+const WORK: usize = 12_000_000;
+
+/// y[k] ≥ offset − before·y, or ≤ if `upper`.
+struct Bound {
+    before: Vec<f64>,
+    offset: f64,
+    upper: bool,
+}
+
+pub(super) struct Polyhedron {
+    /// The direction of each variable.
+    pub(super) axes: Vec<Vec<f64>>,
+    /// The bounds on each variable; the first is the one that made it.
+    bounds: Vec<Vec<Bound>>,
+    tilt: Vec<f64>,
+    /// The point nearest the origin.
+    centre: Vec<f64>,
+}
+
+impl Polyhedron {
+    /// `None` if it is empty.
+    pub(super) fn new(sides: &[HalfSpace]) -> Option<Self> {
+        if sides.iter().any(|side| side.offset > 39.0) {
+            return None;
+        }
+        let sides: Vec<_> = sides.iter().filter(|side| side.offset > -39.0).cloned().collect();
+        let closest = nearest(&sides, sides.first().map_or(0, |side| side.normal.len()))?;
+        // Each open row: its index, its coordinates on the axes so far, and the rest of its normal.
+        let mut open: Vec<_> =
+            sides.iter().enumerate().map(|(i, side)| (i, Vec::new(), side.normal.clone())).collect();
+        let (mut axes, mut bounds, mut means) = (Vec::new(), Vec::new(), Vec::new());
+        // The sides that hold the nearest point come first, and then always the hardest to meet.
+        while let Some((pick, _, hardness)) = open
+            .iter()
+            .enumerate()
+            .map(|(k, (i, along, rest))| {
+                (
+                    k,
+                    closest.active.iter().any(|a| a.0 == *i),
+                    (sides[*i].offset - dot(along, &means)) / norm(rest),
+                )
+            })
+            .max_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)))
+        {
+            open.swap(0, pick);
+            let mut axis = open[0].2.clone();
+            normalize(&mut axis);
+            let mut own = Vec::new();
+            open.retain_mut(|(i, along, rest)| {
+                let part = dot(rest, &axis);
+                add_scaled(rest, -part, &axis);
+                let closed = norm(rest) < DEPENDENT;
+                if closed {
+                    let before = along.iter().map(|a| a / part).collect();
+                    own.push(Bound { before, offset: sides[*i].offset / part, upper: part < 0.0 });
+                }
+                along.push(part);
+                !closed
+            });
+            means.push(normal::hazard(hardness).0);
+            bounds.push(own);
+            axes.push(axis);
+        }
+        let centre = axes.iter().map(|axis| dot(axis, &closest.point)).collect();
+        Some(Self { tilt: tilt(&bounds), axes, bounds, centre })
+    }
+
+    /// The range of the variable after those in `y`.
+    fn range(&self, y: &[f64]) -> (f64, f64) {
+        self.bounds[y.len()].iter().fold((f64::NEG_INFINITY, f64::INFINITY), |(low, high), bound| {
+            let at = bound.offset - dot(&bound.before, y);
+            if bound.upper { (low, high.min(at)) } else { (low.max(at), high) }
+        })
+    }
+
+    /// Maps a point of the unit cube into the polyhedron, and returns its weight.
+    pub(super) fn sample(&self, cube: impl Fn(usize) -> f64, y: &mut Vec<f64>) -> f64 {
+        y.clear();
+        let (mut product, mut exponent) = (1.0, 0.0);
+        for (k, &tilt) in self.tilt.iter().enumerate() {
+            let (low, high) = self.range(y);
+            let (side, start, mass) = slice(low - tilt, high - tilt);
+            let value = tilt
+                + side * normal::quantile(start + mass * if side > 0.0 { cube(k) } else { 1.0 - cube(k) });
+            if !(mass > 0.0 && value.is_finite()) {
+                return 0.0;
+            }
+            product *= mass;
+            exponent += tilt * (0.5 * tilt - value);
+            y.push(value);
+        }
+        product * exponent.exp()
+    }
+
+    /// The probability, to the larger of a `relative` and an `absolute` error.
+    pub(super) fn probability(&self, relative: f64, absolute: f64) -> Integral {
+        let mass = |y: &[f64]| {
+            let (low, high) = self.range(y);
+            slice(low, high).2
+        };
+        let (value, error) = match self.axes.len() {
+            0 => (1.0, 0.0),
+            1 => (mass(&[]), 0.0),
+            2 => quadrature::integrate(|y| normal::pdf(y) * mass(&[y]), &self.knots(), 1e-10),
+            rank => {
+                let (mut sums, mut done, mut y) = ([0.0; SCRAMBLES], 0, Vec::new());
+                let size: usize = rank
+                    + self.bounds.iter().flatten().map(|bound| 1 + bound.before.len()).sum::<usize>() / 32;
+                loop {
+                    let next = (2 * done).max(64);
+                    for (seed, sum) in (0..).zip(&mut sums) {
+                        *sum += (done..next)
+                            .map(|point| self.sample(|k| sobol::coordinate(point, k, seed), &mut y))
+                            .sum::<f64>();
+                    }
+                    done = next;
+                    let estimate = Integral::from_scrambles(sums.map(|sum| sum / f64::from(done)));
+                    let settled = estimate.error <= absolute.max(relative * estimate.value)
+                        && (estimate.value > 0.0 || done >= 1024);
+                    if settled || done == sobol::MAX_POINTS || 2 * done as usize * SCRAMBLES * size > WORK {
+                        return estimate;
+                    }
+                }
+            }
+        };
+        Integral { value, error: error + 1e-13 * value }
+    }
+
+    /// In two dimensions: where the outer integrand is concentrated, and where it has kinks and cliffs.
+    fn knots(&self) -> Vec<f64> {
+        let (centre, inner) = (self.centre[0], &self.bounds[1]);
+        let (low, high) = self.range(&[]);
+        let mut knots: Vec<f64> = [-9.0, -2.0, 0.0, 2.0, 9.0].iter().map(|step| centre + step).collect();
+        for (i, a) in inner.iter().enumerate().take(30) {
+            knots.extend(inner[..i].iter().map(|b| (a.offset - b.offset) / (a.before[0] - b.before[0])));
+            if a.before[0].abs() > 3.0 {
+                knots.extend([-7.0, 0.0, 7.0].map(|step| (a.offset - self.centre[1] - step) / a.before[0]));
+            }
+        }
+        knots.retain(|knot| (knot - centre).abs() <= 9.5);
+        knots.iter_mut().for_each(|knot| *knot = knot.max(low).min(high));
+        knots.sort_by(f64::total_cmp);
+        knots
+    }
+}
+
+/// The interval in whichever tail keeps its digits: the side mirrored to, Φ at its start, and its mass.
+fn slice(low: f64, high: f64) -> (f64, f64, f64) {
+    let (side, low, high) = if low + high > 0.0 { (-1.0, -high, -low) } else { (1.0, low, high) };
+    let start = if low == f64::NEG_INFINITY { 0.0 } else { normal::cdf(low) };
+    (side, start, (normal::cdf(high) - start).max(0.0))
+}
+
+/// Botev's saddle point, from each variable's first bound. Any tilt is unbiased, so none is the fallback.
+///
+/// With L the bounds' unit lower triangle, C = LLᵀ and h the hazard, the truncated means solve
+/// p = h(offset − (C − I)p), and the tilt is (L − I)ᵀp.
+fn tilt(bounds: &[Vec<Bound>]) -> Vec<f64> {
+    let n = bounds.len();
+    let Some(first) = bounds.iter().map(|own| own.first()).collect::<Option<Vec<_>>>().filter(|_| n > 1)
+    else {
+        return vec![0.0; n];
+    };
+    let rows: Vec<Vec<f64>> = first.iter().map(|bound| [&bound.before[..], &[1.0]].concat()).collect();
+    let coupling: Vec<f64> =
+        (0..n * n).map(|e| dot(&rows[e / n], &rows[e % n]) - f64::from(e / n == e % n)).collect();
+    let misfit = |p: &[f64]| -> (Vec<f64>, Vec<f64>) {
+        let hazards = (0..n).map(|i| normal::hazard(first[i].offset - dot(&coupling[i * n..][..n], p)));
+        hazards.zip(p).map(|((h, excess), p)| (h - p, (h * excess).clamp(1e-30, 1.0))).unzip()
+    };
+    let mut p = vec![0.0; n];
+    for _ in 0..100 {
+        let (residual, slopes) = misfit(&p);
+        if norm(&residual) < 1e-7 {
+            let mut tilt = vec![0.0; n];
+            first.iter().zip(&p).for_each(|(bound, &p)| add_scaled(&mut tilt, p, &bound.before));
+            return tilt;
+        }
+        let mut matrix = coupling.clone();
+        (0..n).for_each(|i| matrix[i * n + i] += 1.0 / slopes[i]);
+        if !cholesky(&mut matrix, n) {
+            break;
+        }
+        let mut step: Vec<f64> = residual.iter().zip(&slopes).map(|(r, slope)| r / slope).collect();
+        solve_lower(&matrix, &mut step);
+        solve_lower_transposed(&matrix, &mut step);
+        let trials = (0..20)
+            .map(|k| p.iter().zip(&step).map(|(p, step)| p + step * 0.5_f64.powi(k)).collect::<Vec<_>>());
+        let Some(better) = trials.into_iter().find(|trial| norm(&misfit(trial).0) < norm(&residual)) else {
+            break;
+        };
+        p = better;
+    }
+    vec![0.0; n]
+}

@@ -1,0 +1,155 @@
+//! Vectors and small matrices on plain slices, for loops that must not allocate. Matrices are by rows.
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+/// The Euclidean length, free of overflow and underflow.
+#[inline]
+pub(crate) fn norm(a: &[f64]) -> f64 {
+    let squares = dot(a, a);
+    if (1e-280..1e280).contains(&squares) || squares.is_nan() {
+        return squares.sqrt();
+    }
+    a.iter().fold(0.0, |length, &v| f64::hypot(length, v))
+}
+
+#[inline]
+pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + (a - b) * (a - b)).sqrt()
+}
+
+/// y += factor · x.
+#[inline]
+pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+}
+
+#[inline]
+pub(crate) fn scale(y: &mut [f64], factor: f64) {
+    y.iter_mut().for_each(|y| *y *= factor);
+}
+
+pub(crate) fn scaled(x: &[f64], factor: f64) -> Vec<f64> {
+    x.iter().map(|x| x * factor).collect()
+}
+
+/// Scales to unit length, and returns the length it had. Zero stays zero.
+#[inline]
+pub(crate) fn normalize(a: &mut [f64]) -> f64 {
+    let length = norm(a);
+    if length > 0.0 {
+        a.iter_mut().for_each(|v| *v /= length);
+    }
+    length
+}
+
+/// Removes the component along the unit vector `normal`.
+#[inline]
+pub(crate) fn project(v: &mut [f64], normal: &[f64]) {
+    add_scaled(v, -dot(v, normal), normal);
+}
+
+/// Overwrites the lower triangle with its Cholesky factor; false if the matrix is not positive definite.
+pub(crate) fn cholesky(a: &mut [f64], n: usize) -> bool {
+    for i in 0..n {
+        let (done, rest) = a.split_at_mut(i * n);
+        let row = &mut rest[..=i];
+        for (j, above) in done.chunks_exact(n).enumerate() {
+            row[j] = (row[j] - dot(&row[..j], above)) / above[j];
+        }
+        let pivot = row[i] - dot(&row[..i], &row[..i]);
+        if !(pivot > 0.0 && pivot.is_finite()) {
+            return false;
+        }
+        row[i] = pivot.sqrt();
+    }
+    true
+}
+
+/// b ← L⁻¹b.
+pub(crate) fn solve_lower(l: &[f64], b: &mut [f64]) {
+    let n = b.len();
+    for i in 0..n {
+        b[i] = (b[i] - dot(&l[i * n..], &b[..i])) / l[i * n + i];
+    }
+}
+
+/// b ← L⁻ᵀb.
+pub(crate) fn solve_lower_transposed(l: &[f64], b: &mut [f64]) {
+    let n = b.len();
+    for i in (0..n).rev() {
+        b[i] /= l[i * n + i];
+        let known = b[i];
+        add_scaled(&mut b[..i], -known, &l[i * n..]);
+    }
+}
+
+/// An orthonormal basis of the plane at right angles to a unit vector, held as a Householder reflection.
+pub(crate) struct Tangents {
+    mirror: Vec<f64>,
+}
+
+impl Tangents {
+    pub(crate) fn new(normal: &[f64]) -> Self {
+        let mut mirror = normal.to_vec();
+        if let Some(last) = mirror.last_mut() {
+            *last += 1.0_f64.copysign(*last);
+        }
+        normalize(&mut mirror);
+        Self { mirror }
+    }
+
+    /// The vector with these n − 1 coordinates in the plane.
+    pub(crate) fn vector(&self, coordinates: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let mut v: Vec<f64> = coordinates.into_iter().collect();
+        v.resize(self.mirror.len(), 0.0);
+        let along = dot(&v, &self.mirror);
+        add_scaled(&mut v, -2.0 * along, &self.mirror);
+        v
+    }
+
+    /// The `k`th basis vector.
+    pub(crate) fn axis(&self, k: usize, out: &mut [f64]) {
+        out.iter_mut().zip(&self.mirror).for_each(|(o, m)| *o = -2.0 * self.mirror[k] * m);
+        out[k] += 1.0;
+    }
+
+    /// A symmetric n × n matrix as it acts within the plane.
+    pub(crate) fn restrict(&self, matrix: &[f64]) -> nalgebra::DMatrix<f64> {
+        let (m, n) = (&self.mirror, self.mirror.len());
+        let hm: Vec<f64> = matrix.chunks_exact(n).map(|row| dot(row, m)).collect();
+        let mhm = dot(&hm, m);
+        nalgebra::DMatrix::from_fn(n - 1, n - 1, |i, j| {
+            matrix[j * n + i] - 2.0 * (m[i] * hm[j] + hm[i] * m[j]) + 4.0 * mhm * m[i] * m[j]
+        })
+    }
+}
+
+/// Eigenvalues in ascending order, each with its eigenvector if `vectors` is set. `None` if an entry is not finite.
+pub(crate) fn eigen(mut matrix: nalgebra::DMatrix<f64>, vectors: bool) -> Option<Vec<(f64, Vec<f64>)>> {
+    if !matrix.iter().all(|v| v.is_finite()) {
+        return None;
+    }
+    if matrix.is_empty() {
+        return Some(Vec::new());
+    }
+    // nalgebra's sweeps judge convergence against the diagonal, and so stall or underflow on a cluster of
+    // zero eigenvalues. The shift moves every eigenvalue into [1, 3].
+    let size = matrix.column_iter().map(|c| c.lp_norm(1)).fold(f64::MIN_POSITIVE, f64::max);
+    matrix /= size;
+    for i in 0..matrix.nrows() {
+        matrix[(i, i)] += 2.0;
+    }
+    let value = |shifted: f64| (shifted - 2.0) * size;
+    let mut pairs: Vec<_> = if vectors {
+        let all = matrix.symmetric_eigen();
+        let columns = all.eigenvectors.column_iter().map(|c| c.iter().copied().collect());
+        all.eigenvalues.iter().map(|&v| value(v)).zip(columns).collect()
+    } else {
+        matrix.symmetric_eigenvalues().iter().map(|&v| (value(v), Vec::new())).collect()
+    };
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pairs.iter().all(|p| p.0.is_finite()).then_some(pairs)
+}

@@ -1,0 +1,86 @@
+//! What `limit_state!` makes.
+
+use crate::model::{Formula, Inputs, flatten};
+use crate::trace::{Real, differentiate, record, replay};
+use nalgebra::{DMatrix, DVector};
+use num_dual::DualNum;
+use std::fmt;
+use std::sync::Arc;
+
+/// A function of `N` named numbers with exact derivatives, made by `limit_state!`.
+///
+/// Its methods take the inputs in the order of [`LimitState::names`]. It is `Clone` or `Copy` if all that it
+/// captures is.
+#[derive(Clone, Copy)]
+pub struct LimitState<const N: usize, F> {
+    inputs: Inputs<'static>,
+    /// Inputs that are listed, but that the body never mentions.
+    ignored: Inputs<'static>,
+    source: &'static str,
+    body: F,
+}
+
+impl<const N: usize, F: Fn(&[Real]) -> Real> LimitState<N, F> {
+    #[doc(hidden)]
+    pub fn __new(inputs: Inputs<'static>, ignored: Inputs<'static>, source: &'static str, body: F) -> Self {
+        Self { inputs, ignored, source, body }
+    }
+
+    /// The inputs' names, with arrays spelt out as `q[0]`, `q[1]` and so on.
+    pub fn names(&self) -> Vec<String> {
+        flatten(self.inputs)
+    }
+
+    /// The value.
+    pub fn value(&self, x: &[f64; N]) -> f64 {
+        (self.body)(&x.map(Real::constant)).value()
+    }
+
+    /// The gradient. At a kink, it is that of the branch taken.
+    pub fn gradient(&self, x: &[f64; N]) -> DVector<f64> {
+        differentiate(&self.body, x, false).0
+    }
+
+    /// The Hessian.
+    pub fn hessian(&self, x: &[f64; N]) -> DMatrix<f64> {
+        differentiate(&self.body, x, true).1
+    }
+
+    /// The function in any num-dual number, to any order of derivatives.
+    ///
+    /// ```
+    /// use relia::num_dual::Dual3_64;
+    ///
+    /// let y = relia::limit_state!(x.powi(4)).eval(&[Dual3_64::from_re(2.0).derivative()]);
+    /// assert_eq!((y.re, y.v1, y.v2, y.v3), (16.0, 32.0, 48.0, 48.0));
+    /// ```
+    pub fn eval<D: DualNum<Primitive = f64> + Copy>(&self, x: &[D; N]) -> D {
+        replay(&record(&self.body, &x.iter().map(D::re).collect::<Vec<_>>(), D::NDERIV), x)
+    }
+}
+
+impl<const N: usize, F: Fn(&[Real]) -> Real + Send + Sync + 'static> From<LimitState<N, F>> for Formula {
+    fn from(g: LimitState<N, F>) -> Self {
+        Formula::new(g.names(), g.source, Arc::new(g.body))
+    }
+}
+
+impl<const N: usize, F: Fn(&[Real]) -> Real + Send + Sync + 'static> From<LimitState<N, F>> for super::Limit {
+    fn from(g: LimitState<N, F>) -> Self {
+        let ignored = flatten(g.ignored);
+        Self { ignored, ..Formula::from(g).into() }
+    }
+}
+
+/// The body as it was typed.
+impl<const N: usize, F> fmt::Display for LimitState<N, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.source)
+    }
+}
+
+impl<const N: usize, F> fmt::Debug for LimitState<N, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "limit_state!({self})")
+    }
+}

@@ -1,0 +1,162 @@
+//! A model with its limit states, and the two ways to evaluate them: at a point, and on blocks of samples.
+
+mod black_box;
+mod blocks;
+mod differences;
+mod limit;
+mod limit_state;
+mod surface;
+mod system;
+
+pub use black_box::BlackBox;
+pub(crate) use blocks::{Blocks, Evaluator};
+pub use limit::Limit;
+pub(crate) use limit::Question;
+pub use limit_state::LimitState;
+pub(crate) use surface::{Counts, Surface};
+pub use system::System;
+pub(crate) use system::Tree;
+
+use crate::error::{About, Error};
+use crate::model::{Model, Scope};
+use crate::named::position;
+use crate::warning::Warning;
+use std::sync::Arc;
+
+/// A model and the limit states that make it fail. `problem!` makes one; clones share their storage.
+#[derive(Clone)]
+pub struct Problem {
+    model: Model,
+    pub(crate) limits: Arc<[Limit]>,
+    pub(crate) tree: Arc<Tree>,
+    /// What the system leaves out.
+    pub(crate) warnings: Arc<[Warning]>,
+}
+
+impl Problem {
+    /// A problem with one limit state: a `limit_state!` or a [`BlackBox`]. Its inputs bind to the model by name.
+    pub fn new(model: Model, limit: impl Into<Limit>) -> Result<Self, Error> {
+        let limit = limit.into();
+        let system = System::from(&limit.name);
+        Self::system(model, [limit], system)
+    }
+
+    /// A problem with several limit states.
+    ///
+    /// ```
+    /// use relia::prelude::*;
+    ///
+    /// let model = Model::builder().array("u", 2, Normal::new(0.0, 1.0)?).build()?;
+    /// let limits = [0, 1].map(|i| Limit::new(format!("bar {i}"), limit_state!(|u: [f64; 2]| 3.0 - u[i])));
+    /// let both = Problem::system(model, limits, System::parallel(["bar 0", "bar 1"]))?;
+    /// assert!((SystemForm::new().run(&both)?.pf() / 1.349898e-3_f64.powi(2) - 1.0).abs() < 1e-6);
+    /// # Ok::<(), relia::Error>(())
+    /// ```
+    pub fn system(
+        model: Model,
+        limits: impl IntoIterator<Item = Limit>,
+        system: System,
+    ) -> Result<Self, Error> {
+        let mut limits: Vec<Limit> = limits.into_iter().collect();
+        let scope = model.scope().about("the model")?;
+        for limit in &mut limits {
+            limit.bind(&scope).about(format_args!("limit `{}`", limit.name))?;
+        }
+        Scope::new(limits.iter().map(|limit| &limit.name)).about("the limits")?;
+        let tree = system
+            .resolve(&limits.iter().map(|limit| limit.name.as_str()).collect::<Vec<_>>())
+            .about("the system")?;
+        Ok(Self::bound(model, limits, tree))
+    }
+
+    fn bound(model: Model, limits: Vec<Limit>, tree: Tree) -> Self {
+        let (members, count) = (tree.members(), model.names().len());
+        let mut used = vec![false; count + model.params().len()];
+        members.iter().flat_map(|&k| limits[k].used()).for_each(|slot| used[slot] = true);
+        for variable in (0..count).rev() {
+            if used[variable] {
+                model.parents(variable).for_each(|slot| used[slot] = true);
+            }
+        }
+        let ignored = (0..count).filter(|&i| !used[i] && model.axis(i).is_some());
+        let names: Vec<_> = ignored.map(|i| model.names()[i].clone()).collect();
+        let mut warnings = Vec::from_iter((!names.is_empty()).then_some(Warning::UnusedVariables { names }));
+        let names: Vec<_> = (0..limits.len())
+            .filter(|k| members.binary_search(k).is_err())
+            .map(|k| limits[k].name.clone())
+            .collect();
+        warnings.extend((!names.is_empty()).then_some(Warning::UnusedLimits { names }));
+        Self { model, limits: limits.into(), tree: Arc::new(tree), warnings: warnings.into() }
+    }
+
+    /// The variables and parameters.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The limits' names, in the order declared.
+    pub fn limit_names(&self) -> Vec<&str> {
+        self.limits.iter().map(|limit| limit.name.as_str()).collect()
+    }
+
+    /// The problem of one limit alone.
+    pub fn limit(&self, name: &str) -> Result<Self, Error> {
+        position("limit", name, &self.limit_names()).map(|k| self.only(k)).about("the problem")
+    }
+
+    /// The problem at another value of a parameter.
+    pub fn with_param(&self, name: &str, value: f64) -> Result<Self, Error> {
+        Ok(Self { model: self.model.with_param(name, value)?, ..self.clone() })
+    }
+
+    pub(crate) fn only(&self, k: usize) -> Self {
+        Self::bound(self.model.clone(), vec![self.limits[k].clone()], Tree::Limit(0))
+    }
+
+    /// The same limits on another model with the same names.
+    pub(crate) fn on(&self, model: Model) -> Self {
+        Self { model, ..self.clone() }
+    }
+
+    /// The one limit, for a method that takes no system.
+    pub(crate) fn component(&self, method: &'static str) -> Result<&Limit, Error> {
+        self.check_random()?;
+        match *self.tree {
+            Tree::Limit(k) => Ok(&self.limits[k]),
+            _ => Err(Error::NotAComponent {
+                method,
+                limits: self.members().map(|limit| limit.name.clone()).collect(),
+            }),
+        }
+    }
+
+    pub(crate) fn check_random(&self) -> Result<(), Error> {
+        if self.model.dimension() == 0 { Err(Error::NothingRandom) } else { Ok(()) }
+    }
+
+    /// The limits that the system uses.
+    pub(crate) fn members(&self) -> impl Iterator<Item = &Limit> {
+        self.tree.members().into_iter().map(|k| &self.limits[k])
+    }
+
+    /// The system as it is written in `problem!`.
+    pub(crate) fn describe_system(&self) -> String {
+        self.tree.describe(&|k| self.limits[k].name.clone())
+    }
+
+    pub(crate) fn is_system(&self) -> bool {
+        matches!(*self.tree, Tree::AtLeast(..))
+    }
+
+    /// The distinct points that the black boxes remember, which grows by one with each call that a search makes.
+    pub(crate) fn black_box_calls(&self) -> u64 {
+        self.members()
+            .filter_map(|limit| limit.black_box.as_ref())
+            .map(|black_box| black_box.value.len() as u64)
+            .sum()
+    }
+
+    pub(crate) fn has_black_box(&self) -> bool {
+        self.members().any(|limit| limit.black_box.is_some())
+    }
+}

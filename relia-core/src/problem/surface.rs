@@ -1,0 +1,264 @@
+//! One limit state as a function of standard space, with its derivatives.
+
+use super::Limit;
+use crate::error::Error;
+use crate::model::Model;
+use crate::named::Named;
+use crate::trace::{Id, Real, Sweep, Tape};
+use std::cell::RefCell;
+use std::ops::AddAssign;
+
+/// What an analysis asked of a limit state.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub(crate) struct Counts {
+    pub(crate) values: u64,
+    pub(crate) gradients: u64,
+    pub(crate) hessians: u64,
+}
+
+impl AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.values += other.values;
+        self.gradients += other.gradients;
+        self.hessians += other.hessians;
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Memory {
+    tape: Tape,
+    sweep: Sweep,
+    reals: Vec<Real>,
+    /// The last point given to [`Surface::at`].
+    pub(super) u: Vec<f64>,
+    z: Vec<f64>,
+}
+
+thread_local! {
+    /// Memory of finished solves, so that the next allocates nothing.
+    static SPARE: RefCell<Vec<Memory>> = const { RefCell::new(Vec::new()) };
+}
+
+/// h(u) = `sign`·g(x(u)).
+///
+/// A black box's first error is kept for [`Surface::finish`], and every value after it is NaN.
+pub(crate) struct Surface<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) limit: &'a Limit,
+    pub(crate) sign: f64,
+    pub(crate) counts: Counts,
+    pub(super) error: Option<Error>,
+    pub(super) memory: Memory,
+    /// The tape was given, and stands whatever its guards say.
+    frozen: bool,
+    /// The parameters are inputs after z, and the variables are outputs after g.
+    detailed: bool,
+    branched: bool,
+}
+
+impl Drop for Surface<'_> {
+    fn drop(&mut self) {
+        if self.memory.tape.nodes.capacity() <= 4096 {
+            let memory = std::mem::take(&mut self.memory);
+            let _ = SPARE.try_with(|spare| {
+                Some(spare.borrow_mut()).filter(|spare| spare.len() < 8).map(|mut spare| spare.push(memory))
+            });
+        }
+    }
+}
+
+impl<'a> Surface<'a> {
+    pub(crate) fn new(model: &'a Model, limit: &'a Limit) -> Self {
+        let mut memory = SPARE.try_with(|spare| spare.borrow_mut().pop()).ok().flatten().unwrap_or_default();
+        memory.tape.outputs.clear();
+        memory.z.resize(model.dimension(), 0.0);
+        Self {
+            model,
+            limit,
+            sign: 1.0,
+            counts: Counts::default(),
+            error: None,
+            memory,
+            frozen: false,
+            detailed: false,
+            branched: false,
+        }
+    }
+
+    /// A surface that also knows its derivatives in the variables and parameters: see [`Surface::slopes`].
+    pub(crate) fn detailed(model: &'a Model, limit: &'a Limit) -> Self {
+        let mut surface = Self::new(model, limit);
+        surface.detailed = true;
+        surface
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.memory.z.len()
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        self.limit.black_box.is_none()
+    }
+
+    /// Whether the body has made a comparison, or a choice such as `max`. Known after the first evaluation.
+    pub(crate) fn has_branched(&self) -> bool {
+        self.branched
+    }
+
+    /// Whether the last tape holds only near the point where it was made.
+    pub(crate) fn is_local(&self) -> bool {
+        self.memory.tape.local
+    }
+
+    /// The black box's error, if it gave one.
+    pub(crate) fn finish(&mut self) -> Result<(), Error> {
+        self.error.take().map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn undefined(&self, u: &[f64], value: f64) -> Error {
+        Error::Undefined { limit: self.limit.name.clone(), point: Box::new(self.model.physical(u)), value }
+    }
+
+    fn record(&mut self) {
+        let Self { model, limit, detailed, .. } = *self;
+        let Memory { tape, reals, z, .. } = &mut self.memory;
+        let params = &model.params()[..];
+        let (traced, constant) = if detailed { (params, &[][..]) } else { (&[][..], params) };
+        tape.record(z.iter().chain(traced).copied(), 2, reals, |reals| {
+            reals.extend(constant.iter().map(|&value| Real::constant(value)));
+            model.trace(reals, detailed);
+            let g = limit.formula.apply(reals);
+            reals.truncate(model.names().len());
+            reals.insert(0, g);
+        });
+        self.branched |= !tape.is_smooth();
+    }
+
+    /// Replays the tape at z, recording it afresh if the body takes another path there.
+    #[inline(always)]
+    pub(super) fn replay(&mut self, u: &[f64], derivatives: bool) -> f64 {
+        self.model.correlate(u, &mut self.memory.z);
+        let mut fresh = !self.frozen && (self.memory.tape.outputs.is_empty() || self.memory.tape.local);
+        loop {
+            if fresh {
+                self.record();
+            }
+            let Memory { tape, sweep, z, .. } = &mut self.memory;
+            let (scores, params) = sweep.inputs(tape).split_at_mut(z.len());
+            scores.copy_from_slice(z);
+            if self.detailed {
+                params.copy_from_slice(self.model.params());
+            }
+            if derivatives {
+                sweep.forward(tape, self.model)
+            } else {
+                sweep.evaluate(tape, self.model)
+            }
+            if fresh || self.frozen || tape.holds(|id| sweep.value(id)) {
+                return self.sign * sweep.value(tape.outputs[0]);
+            }
+            fresh = true;
+        }
+    }
+
+    /// h(u). Derivatives at an earlier point are lost.
+    pub(crate) fn value(&mut self, u: &[f64]) -> f64 {
+        if !self.is_exact() {
+            return self.ask_value(u);
+        }
+        self.counts.values += 1;
+        self.replay(u, false)
+    }
+
+    /// h(u), ready for derivatives there.
+    pub(crate) fn at(&mut self, u: &[f64]) -> f64 {
+        if !self.is_exact() {
+            u.clone_into(&mut self.memory.u);
+            return self.ask_value(u);
+        }
+        self.counts.values += 1;
+        self.replay(u, true)
+    }
+
+    /// ∇h at the last [`Surface::at`].
+    pub(crate) fn gradient(&mut self, out: &mut [f64]) {
+        if self.is_exact() {
+            self.gradient_of(&[(self.memory.tape.outputs[0], self.sign)], out);
+        } else {
+            self.difference_gradient(&self.memory.u.clone(), out);
+        }
+    }
+
+    /// The gradient of Σ weight·node on the tape in use.
+    pub(crate) fn gradient_of(&mut self, seeds: &[(Id, f64)], out: &mut [f64]) {
+        self.counts.gradients += 1;
+        out.copy_from_slice(&self.memory.sweep.reverse(&self.memory.tape, seeds)[..out.len()]);
+        self.model.pull_back(out);
+    }
+
+    /// The Hessian, by rows, of whatever the last gradient was of.
+    pub(crate) fn hessian(&mut self, out: &mut [f64]) {
+        let n = self.dimension();
+        self.counts.hessians += 1;
+        if !self.is_exact() {
+            return self.difference_hessian(out);
+        }
+        self.memory.sweep.hessian(&self.memory.tape, n, out);
+        if self.model.cholesky().is_some() {
+            // LᵀHL: pull back the rows, transpose, and pull them back again.
+            out.chunks_exact_mut(n).for_each(|row| self.model.pull_back(row));
+            (0..n).for_each(|i| (0..i).for_each(|j| out.swap(i * n + j, j * n + i)));
+            out.chunks_exact_mut(n).for_each(|row| self.model.pull_back(row));
+        }
+    }
+
+    /// That Hessian times `v`. Only for an exact surface.
+    pub(crate) fn hessian_times(&mut self, v: &[f64], out: &mut [f64]) {
+        self.model.correlate(v, out);
+        self.memory.sweep.hessian_times(&self.memory.tape, out);
+        self.model.pull_back(out);
+    }
+
+    /// A node's value at the last point.
+    pub(crate) fn node(&self, id: Id) -> f64 {
+        self.memory.sweep.value(id)
+    }
+
+    /// The variables at `u`, which must be the last point evaluated.
+    pub(crate) fn variables(&self, u: &[f64]) -> Named {
+        if !self.is_exact() {
+            return self.model.physical(u);
+        }
+        Named::new(self.model.variable_names(), self.memory.tape.outputs[1..].iter().map(|&id| self.node(id)))
+    }
+
+    /// On a detailed surface, the last gradient in each variable and then each parameter. A variable's slope
+    /// includes what it does to the variables that are conditional on it.
+    pub(crate) fn slopes(&self) -> Vec<f64> {
+        let Memory { tape, sweep, z, .. } = &self.memory;
+        tape.outputs[1..]
+            .iter()
+            .copied()
+            .chain(z.len() as Id..tape.inputs as Id)
+            .map(|id| sweep.adjoint(id))
+            .collect()
+    }
+
+    /// The tape of the path taken at `u`, with its values there.
+    pub(crate) fn tape_at(&mut self, u: &[f64]) -> Tape {
+        self.model.correlate(u, &mut self.memory.z);
+        self.counts.values += 1;
+        self.record();
+        self.memory.tape.clone()
+    }
+
+    /// Runs `f` with `tape` in place of the body.
+    pub(crate) fn on_tape<R>(&mut self, mut tape: Tape, f: impl FnOnce(&mut Self) -> R) -> R {
+        std::mem::swap(&mut self.memory.tape, &mut tape);
+        let before = (std::mem::replace(&mut self.frozen, true), self.sign);
+        let result = f(self);
+        (self.memory.tape, (self.frozen, self.sign)) = (tape, before);
+        result
+    }
+}

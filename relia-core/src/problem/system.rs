@@ -1,0 +1,112 @@
+//! How several limits combine.
+
+use crate::named::position;
+use relia_rules::Fault;
+
+const MAX_DEPTH: usize = 100;
+
+/// How limits combine into the failure of a structure. A member is a limit's name, or another `System`.
+///
+/// ```
+/// use relia::System;
+///
+/// let frame = System::series([System::from("sway"), System::parallel(["left", "right"])]);
+/// let same = System::cut_sets([vec!["sway"], vec!["left", "right"]]);
+/// ```
+#[derive(Clone, Debug)]
+pub struct System {
+    depth: usize,
+    shape: Shape,
+}
+
+#[derive(Clone, Debug)]
+enum Shape {
+    Limit(String),
+    AtLeast(usize, Vec<System>),
+}
+
+impl System {
+    /// Fails when any member fails.
+    pub fn series(members: impl IntoIterator<Item = impl Into<System>>) -> Self {
+        Self::k_of_n(1, members)
+    }
+
+    /// Fails when all its members fail.
+    pub fn parallel(members: impl IntoIterator<Item = impl Into<System>>) -> Self {
+        let members: Vec<System> = members.into_iter().map(Into::into).collect();
+        Self::k_of_n(members.len(), members)
+    }
+
+    /// Fails when at least `k` of its members fail. Systems nest up to 100 deep.
+    pub fn k_of_n(k: usize, members: impl IntoIterator<Item = impl Into<System>>) -> Self {
+        let mut members: Vec<System> = members.into_iter().map(Into::into).collect();
+        let depth = 1 + members.iter().map(|member| member.depth).max().unwrap_or(0);
+        if depth > MAX_DEPTH {
+            members.clear();
+        }
+        Self { depth, shape: Shape::AtLeast(k, members) }
+    }
+
+    /// Fails when all the members of any one set fail.
+    pub fn cut_sets(sets: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<System>>>) -> Self {
+        Self::series(sets.into_iter().map(Self::parallel))
+    }
+
+    pub(super) fn resolve(&self, limits: &[&str]) -> Result<Tree, Fault> {
+        match &self.shape {
+            _ if self.depth > MAX_DEPTH => {
+                Err(Fault::out_of_range("the depth of nesting", self.depth as f64, "at most 100"))
+            }
+            Shape::Limit(name) => position("limit", name, limits).map(Tree::Limit),
+            Shape::AtLeast(_, members) if members.is_empty() => {
+                Err(Fault::missing("members", "a system needs at least one"))
+            }
+            Shape::AtLeast(k, members) => {
+                relia_rules::check_k_of_n(*k, members.len())?;
+                let mut members =
+                    members.iter().map(|member| member.resolve(limits)).collect::<Result<Vec<_>, _>>()?;
+                Ok(if members.len() == 1 { members.remove(0) } else { Tree::AtLeast(*k, members) })
+            }
+        }
+    }
+}
+
+impl<S: AsRef<str>> From<S> for System {
+    fn from(name: S) -> Self {
+        Self { depth: 0, shape: Shape::Limit(name.as_ref().into()) }
+    }
+}
+
+/// A system over the numbers of a problem's limits.
+#[derive(Clone, Debug)]
+pub(crate) enum Tree {
+    Limit(usize),
+    AtLeast(usize, Vec<Tree>),
+}
+
+impl Tree {
+    /// The limits that appear, in ascending order.
+    pub(crate) fn members(&self) -> Vec<usize> {
+        let mut all = match self {
+            Self::Limit(k) => vec![*k],
+            Self::AtLeast(_, members) => members.iter().flat_map(Self::members).collect(),
+        };
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    pub(crate) fn describe(&self, name: &impl Fn(usize) -> String) -> String {
+        match self {
+            Self::Limit(k) => name(*k),
+            Self::AtLeast(k, members) => {
+                let inner = members.iter().map(|member| member.describe(name)).collect::<Vec<_>>().join(", ");
+                match *k {
+                    1 => format!("series({inner})"),
+                    k if k == members.len() => format!("parallel({inner})"),
+                    k => format!("k_of_n({k}, {inner})"),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! The failure surface on a plane through the design point.
+
+use super::Plot;
+use super::canvas::{Axis, Canvas, GREY, INK, Mark, PALETTE, Point, TINT};
+use super::contour::Field;
+use crate::error::{About, Error};
+use crate::named::position;
+use crate::numeric::dense::dot;
+use crate::numeric::quadrature::even_knots;
+use crate::problem::{Surface, Tree};
+use crate::{DesignPoint, FormResult, Problem, SormResult, SystemResult};
+use relia_rules::Fault;
+
+/// Draws the failure surface over two variables, with the contours of the density; and, for the results given,
+/// the iterates, the design points and the FORM and SORM approximations. A system shows every limit.
+///
+/// With more than two variables it is a slice, on which the others stay at the design point, or at their medians
+/// if no result is given. Iterates and design points off the slice are projected on to it. The limit states are
+/// evaluated on a grid of 121 × 121 points, or 21 × 21 for a black box.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// let problem = problem! { x: [f64; 2] ~ Normal(mean = 10.0, sd = 5.0); limit g = x[0].powi(3) + x[1].powi(3) - 18.0; }?;
+/// let plot = SurfacePlot::new().sorm(&Sorm::new().run(&problem)?).draw(&problem)?;
+/// assert!(plot.svg().starts_with("<svg"));
+/// # Ok::<(), relia::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct SurfacePlot {
+    axes: Option<[String; 2]>,
+    physical: bool,
+    forms: Vec<FormResult>,
+    joints: Vec<Vec<f64>>,
+    second_order: bool,
+}
+
+impl SurfacePlot {
+    /// In standard space, over the two variables that matter most.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the two variables.
+    pub fn axes(mut self, across: impl Into<String>, up: impl Into<String>) -> Self {
+        self.axes = Some([across.into(), up.into()]);
+        self
+    }
+
+    /// Draws in the variables' own units.
+    pub fn physical(mut self) -> Self {
+        self.physical = true;
+        self
+    }
+
+    /// Shows a FORM result.
+    pub fn form(mut self, result: &FormResult) -> Self {
+        self.forms = vec![result.clone()];
+        self
+    }
+
+    /// Shows a SORM result: FORM's, and the paraboloid of the Hessian at the design point.
+    pub fn sorm(self, result: &SormResult) -> Self {
+        Self { second_order: true, ..self.form(result.form()) }
+    }
+
+    /// Shows every component's design points, and the joint ones.
+    pub fn system(mut self, result: &SystemResult) -> Self {
+        let mut modes: Vec<_> = result.modes().iter().collect();
+        modes.sort_by(|a, b| b.pf().total_cmp(&a.pf()));
+        self.joints = modes.iter().filter_map(|mode| mode.design_point_u().map(Vec::from)).collect();
+        self.forms = result.components().to_vec();
+        self
+    }
+
+    pub(in crate::report) fn draw_if_cheap(&self, problem: &Problem) -> Option<Plot> {
+        (!problem.has_black_box()).then(|| self.draw(problem).ok()).flatten()
+    }
+
+    fn slice<'a>(&self, problem: &'a Problem) -> Result<Slice<'a>, Fault> {
+        let (model, n) = (problem.model(), problem.model().dimension());
+        relia_rules::Range::Between(2.0, f64::INFINITY).check("the number of random variables", n as f64)?;
+        let points: Vec<&[f64]> = self
+            .joints
+            .iter()
+            .map(Vec::as_slice)
+            .chain(self.forms.iter().flat_map(|form| form.design_points().iter().map(DesignPoint::u)))
+            .collect();
+        points
+            .iter()
+            .try_for_each(|u| crate::error::check_length("the result's design point", u.len(), n))?;
+        let centre = points.first().map_or(vec![0.0; n], |u| u.to_vec());
+        let mut order: Vec<usize> = (0..n).collect();
+        order.sort_by(|&a, &b| centre[b].abs().total_cmp(&centre[a].abs()));
+        let axes = match &self.axes {
+            Some([a, b]) => relia_rules::check_pair(a, b, false).and(Ok([
+                position("variable", a, model.axis_names())?,
+                position("variable", b, model.axis_names())?,
+            ]))?,
+            None => [order[0].min(order[1]), order[0].max(order[1])],
+        };
+        let near = points.iter().filter(|u| dot(u, u).sqrt() < dot(&centre, &centre).sqrt() + 2.0);
+        let reach = near.flat_map(|u| axes.map(|axis| u[axis].abs() + 1.5)).fold(4.0, f64::max).min(37.0);
+        let variables = axes
+            .map(|axis| model.names().iter().position(|name| *name == model.axis_names()[axis]).unwrap_or(0));
+        Ok(Slice {
+            problem,
+            physical: self.physical.then(|| model.physical(&centre).to_vec()),
+            centre,
+            axes,
+            variables,
+            reach,
+        })
+    }
+
+    /// Evaluates the problem on the grid, and draws it.
+    pub fn draw(&self, problem: &Problem) -> Result<Plot, Error> {
+        let slice = self.slice(problem).about("SurfacePlot")?;
+        let model = problem.model();
+        let [x, y] = [0, 1].map(|k| slice.axis(k));
+        let [xs, ys] = [&x, &y].map(|axis| {
+            even_knots(axis.range.0, axis.range.1, if problem.has_black_box() { 20 } else { 120 })
+        });
+        let grid: Vec<Option<Vec<f64>>> = ys
+            .iter()
+            .flat_map(|&y| xs.iter().map(move |&x| (x, y)))
+            .map(|point| slice.standard(point))
+            .collect();
+        let field = |f: &mut dyn FnMut(&[f64]) -> f64| Field {
+            xs: &xs,
+            ys: &ys,
+            values: grid.iter().map(|u| u.as_deref().map_or(f64::NAN, &mut *f)).collect(),
+        };
+        let mut limits = Vec::new();
+        for limit in problem.limits.iter() {
+            let mut surface = Surface::new(model, limit);
+            limits.push(field(&mut |u| surface.value(u)));
+            surface.finish()?;
+        }
+        let whole = Field {
+            xs: &xs,
+            ys: &ys,
+            values: (0..grid.len())
+                .map(|point| combine(&problem.tree, &|k| limits[k].values[point]))
+                .collect(),
+        };
+        let density = field(&mut |u| {
+            if self.physical && model.dimension() <= 20 {
+                model.ln_pdf_at(u).unwrap_or(f64::NAN)
+            } else {
+                -0.5 * dot(u, u)
+            }
+        });
+        let peak = density.values.iter().copied().filter(|value| value.is_finite()).fold(f64::MIN, f64::max);
+        let rings = (1..=slice.reach as i32)
+            .flat_map(|radius| density.lines(peak - 0.5 * f64::from(radius * radius)))
+            .collect();
+
+        let title = match (model.dimension(), self.forms.is_empty()) {
+            (2, _) => "Failure surface",
+            (_, true) => "Failure surface: a slice through the median",
+            (_, false) => "Failure surface: a slice through the design point",
+        };
+        let mut canvas = Canvas { size: (440, 440), ..Canvas::new(title, x, y) }
+            .add(Mark::Areas(whole.region()), TINT, "failure")
+            .add(Mark::Lines(rings, 1), GREY, "density");
+        for (place, k) in problem.tree.members().into_iter().enumerate() {
+            let colour = if problem.is_system() { PALETTE[place % PALETTE.len()] } else { PALETTE[1] };
+            canvas = canvas.add(
+                Mark::Lines(limits[k].lines(0.0), 2),
+                colour,
+                if place < 14 { &problem.limits[k].name } else { "" },
+            );
+        }
+        let planes = self
+            .forms
+            .iter()
+            .map(FormResult::nearest)
+            .flat_map(|point| field(&mut |u| point.beta - dot(&point.alpha, u)).lines(0.0));
+        if !self.forms.is_empty() {
+            canvas = canvas.add(
+                Mark::Lines(planes.collect(), 1),
+                if problem.is_system() { INK } else { PALETTE[0] },
+                "FORM",
+            );
+        }
+        if let ([form], Tree::Limit(k)) = (&self.forms[..], &*problem.tree) {
+            let (point, mut surface) = (form.nearest(), Surface::new(model, &problem.limits[*k]));
+            if let Some(principal) =
+                self.second_order.then(|| crate::sorm::principal(&mut surface, point, true)).flatten()
+            {
+                let bend = |u: &[f64]| {
+                    principal.iter().map(|(kappa, axis)| 0.5 * kappa * dot(axis, u).powi(2)).sum::<f64>()
+                };
+                canvas = canvas.add(
+                    Mark::Lines(field(&mut |u| point.beta - dot(&point.alpha, u) + bend(u)).lines(0.0), 1),
+                    PALETTE[2],
+                    "SORM",
+                );
+            }
+            surface.finish()?;
+            let path: Vec<Point> = form.history().iter().map(|row| slice.place(row.u())).collect();
+            canvas = canvas.add(Mark::Lines(vec![path.clone()], 1), PALETTE[3], "").add(
+                Mark::Dots(path, 3),
+                PALETTE[3],
+                "iterates",
+            );
+        }
+        let points: Vec<Point> = self
+            .forms
+            .iter()
+            .flat_map(FormResult::design_points)
+            .map(|point| slice.place(point.u()))
+            .chain(self.joints.iter().map(|u| slice.place(u)))
+            .collect();
+        if points.is_empty() { canvas } else { canvas.add(Mark::Dots(points, 4), INK, "design point") }.draw()
+    }
+}
+
+/// The kth least of the members' values.
+fn combine(tree: &Tree, value: &dyn Fn(usize) -> f64) -> f64 {
+    match tree {
+        Tree::Limit(k) => value(*k),
+        Tree::AtLeast(k, members) => {
+            *members
+                .iter()
+                .map(|member| combine(member, value))
+                .collect::<Vec<_>>()
+                .select_nth_unstable_by(k - 1, f64::total_cmp)
+                .1
+        }
+    }
+}
+
+struct Slice<'a> {
+    problem: &'a Problem,
+    centre: Vec<f64>,
+    /// The variables at the centre, if the plot is in their units.
+    physical: Option<Vec<f64>>,
+    axes: [usize; 2],
+    variables: [usize; 2],
+    reach: f64,
+}
+
+impl Slice<'_> {
+    fn place(&self, u: &[f64]) -> Point {
+        match self.physical {
+            Some(_) => self.variables.map(|i| self.problem.model().physical(u)[i]).into(),
+            None => self.axes.map(|axis| u[axis]).into(),
+        }
+    }
+
+    fn axis(&self, k: usize) -> Axis {
+        let (model, i) = (self.problem.model(), self.variables[k]);
+        let Some(x) = &self.physical else {
+            return Axis::exact(&format!("u({})", model.names()[i]), (-self.reach, self.reach));
+        };
+        let origin = model.physical(&vec![0.0; self.centre.len()]);
+        let ends = [&x[..], &origin].into_iter().filter_map(|at| model.distribution_at(i, at).ok()).flat_map(
+            |distribution| {
+                let score = distribution.to_standard(x[i]).clamp(-30.0, 30.0);
+                [(score - 1.0).min(-3.5), (score + 1.0).max(3.5)].map(|u| distribution.from_standard(u))
+            },
+        );
+        Axis::over(&model.names()[i], ends)
+    }
+
+    /// The point of standard space under a point of the picture, if it lies in the support.
+    fn standard(&self, (across, up): Point) -> Option<Vec<f64>> {
+        let (mut point, [a, b]) =
+            self.physical.clone().map_or((self.centre.clone(), self.axes), |x| (x, self.variables));
+        (point[a], point[b]) = (across, up);
+        if self.physical.is_some() { self.problem.model().to_standard(&point).ok() } else { Some(point) }
+    }
+}

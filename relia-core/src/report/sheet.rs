@@ -1,0 +1,118 @@
+//! A result laid out for reading. One sheet serves both `Display` and the HTML report.
+
+use crate::warning::Warning;
+use std::fmt;
+use unicode_width::UnicodeWidthStr;
+
+/// Prose is wrapped at this width.
+const WIDTH: usize = 100;
+
+pub(super) struct Table {
+    /// Each column's heading, and whether it holds text rather than numbers.
+    pub(super) columns: Vec<(String, bool)>,
+    pub(super) rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    /// A heading that starts with `<` marks a column of text.
+    pub(super) fn new<const N: usize>(
+        headings: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) -> Self {
+        let column = |heading: &str| {
+            heading.strip_prefix('<').map_or((heading.into(), false), |text| (text.into(), true))
+        };
+        Self { columns: headings.map(column).into(), rows: rows.into_iter().map(Vec::from).collect() }
+    }
+}
+
+#[derive(Default)]
+pub struct Sheet {
+    pub(super) title: String,
+    pub(super) facts: Vec<(String, String)>,
+    pub(super) tables: Vec<Table>,
+    pub(super) notes: Vec<String>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Sheet {
+    pub(super) fn new(title: impl Into<String>, warnings: &[Warning]) -> Self {
+        Self {
+            title: title.into(),
+            warnings: warnings.iter().map(Warning::to_string).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn fact(mut self, name: &str, value: impl ToString) -> Self {
+        self.facts.push((name.into(), value.to_string()));
+        self
+    }
+
+    pub(super) fn table(mut self, table: Table) -> Self {
+        self.tables.extend(Some(table).filter(|table| !table.rows.is_empty()));
+        self
+    }
+}
+
+/// A user's text on one line, with nothing in it that a terminal would act on.
+pub(super) fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+fn write_rows(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>], is_text: &[bool]) -> fmt::Result {
+    // A cell of several lines, such as a formula, takes several rows.
+    let mut lines: Vec<Vec<String>> = Vec::new();
+    for row in rows {
+        let height = row.iter().map(|cell| cell.lines().count()).max().unwrap_or(0);
+        lines.extend(
+            (0..height)
+                .map(|k| row.iter().map(|cell| printable(cell.lines().nth(k).unwrap_or(""))).collect()),
+        );
+    }
+    let widths: Vec<usize> =
+        (0..is_text.len()).map(|k| lines.iter().map(|row| row[k].width()).max().unwrap_or(0)).collect();
+    for row in lines {
+        let cells = row.iter().zip(&widths).zip(is_text).map(|((cell, width), &is_text)| {
+            let padding = " ".repeat(width - cell.width());
+            if is_text { format!("  {cell}{padding}") } else { format!("  {padding}{cell}") }
+        });
+        write!(f, "\n{}", cells.collect::<String>().trim_end())?;
+    }
+    Ok(())
+}
+
+fn write_prose(f: &mut fmt::Formatter<'_>, lead: &str, text: &str) -> fmt::Result {
+    write!(f, "\n  {lead}")?;
+    let (indent, mut used) = (2 + lead.len(), 0);
+    for word in printable(text).split_whitespace() {
+        if used > 0 && indent + used + 1 + word.width() > WIDTH {
+            write!(f, "\n{:indent$}", "")?;
+            used = 0;
+        }
+        write!(f, "{}{word}", if used > 0 { " " } else { "" })?;
+        used += word.width() + usize::from(used > 0);
+    }
+    Ok(())
+}
+
+impl fmt::Display for Sheet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&printable(&self.title))?;
+        write_rows(
+            f,
+            &self.facts.iter().map(|(name, value)| vec![name.clone(), value.clone()]).collect::<Vec<_>>(),
+            &[true, true],
+        )?;
+        for table in &self.tables {
+            let (headings, is_text): (Vec<_>, Vec<_>) = table.columns.iter().cloned().unzip();
+            writeln!(f)?;
+            write_rows(f, &[&[headings], &table.rows[..]].concat(), &is_text)?;
+        }
+        if !(self.notes.is_empty() && self.warnings.is_empty()) {
+            writeln!(f)?;
+        }
+        self.notes.iter().try_for_each(|note| write_prose(f, "", note))?;
+        self.warnings.iter().try_for_each(|warning| write_prose(f, "warning: ", warning))
+    }
+}

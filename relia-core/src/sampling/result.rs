@@ -1,0 +1,107 @@
+//! What a sampler found.
+
+use super::{Progress, Undefined};
+use crate::error::Error;
+use crate::named::Named;
+use crate::warning::Warning;
+
+/// NaN samples are an error once they could add this share to pf.
+const UNDEFINED_SHARE: f64 = 0.01;
+
+/// The samples on which g was NaN.
+#[derive(Clone, Debug)]
+pub(crate) struct Gaps {
+    pub(crate) count: u64,
+    pub(crate) probability: f64,
+    pub(crate) point: Box<Named>,
+}
+
+/// The result of every sampler.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct SamplingResult {
+    pub(crate) method: &'static str,
+    pub(super) beta: f64,
+    #[cfg_attr(feature = "serde", serde(flatten))]
+    pub(crate) last: Progress,
+    pub(crate) seed: u64,
+    pub(super) trace: Vec<Progress>,
+    pub(crate) warnings: Vec<Warning>,
+    /// The largest single term's share of the estimate.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) heaviest: f64,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) gaps: Option<Gaps>,
+}
+
+impl SamplingResult {
+    /// The estimate of the probability of failure.
+    pub fn pf(&self) -> f64 {
+        self.last.pf
+    }
+
+    /// The generalised index, −Φ⁻¹(pf); infinite if no sample failed.
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// The estimate's coefficient of variation; infinite if no sample failed.
+    pub fn cov(&self) -> f64 {
+        self.last.cov
+    }
+
+    /// An interval that holds pf with this confidence, such as 0.95.
+    ///
+    /// For plain Monte Carlo it is Clopper and Pearson's, which is valid with any number of failures, none and
+    /// all included. For the other samplers it is Student's, on the logarithm. A `level` of 1 or more, or NaN,
+    /// gives (0, 1).
+    pub fn confidence_interval(&self, level: f64) -> (f64, f64) {
+        self.last.confidence_interval(level)
+    }
+
+    /// The samples drawn: points, lines or rays, or for subset simulation the points of one level.
+    pub fn samples(&self) -> u64 {
+        self.last.samples
+    }
+
+    /// The values of g computed, any search for design points included. A system's limits count as one.
+    pub fn evaluations(&self) -> u64 {
+        self.last.evaluations
+    }
+
+    /// The estimate as it converged, in steps of at least a tenth.
+    pub fn trace(&self) -> &[Progress] {
+        &self.trace
+    }
+
+    /// Reasons to doubt the result.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    pub(crate) fn was_cancelled(&self) -> bool {
+        self.warnings.iter().any(|warning| matches!(warning, Warning::StoppedShort { cancelled: true, .. }))
+    }
+
+    /// Turns NaN samples into a warning, or into an error if they matter and their meaning was not stated.
+    pub(crate) fn settle(mut self, meaning: Option<Undefined>) -> Result<Self, Error> {
+        let Some(Gaps { count, probability, point }) = self.gaps.take() else { return Ok(self) };
+        if meaning.is_none() {
+            if probability > UNDEFINED_SHARE * self.pf() {
+                return Err(Error::UndefinedSamples {
+                    count,
+                    share: probability / (probability + self.pf()),
+                    point,
+                });
+            }
+            self.last.spread.open = probability;
+        }
+        self.warnings.push(Warning::UndefinedSamples {
+            count,
+            probability,
+            counted_as_failures: meaning == Some(Undefined::Failure),
+            point,
+        });
+        Ok(self)
+    }
+}

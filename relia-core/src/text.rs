@@ -1,0 +1,68 @@
+//! Numbers and lists as they appear in messages and tables.
+
+/// `value` to so many significant digits, in scientific notation if it is very large or small.
+pub(crate) fn digits(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    let scientific = format!("{value:.*e}", digits - 1);
+    match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
+        Some(exponent @ -2..6) => format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize),
+        _ => scientific,
+    }
+}
+
+pub(crate) fn number(value: f64) -> String {
+    digits(value, 5)
+}
+
+/// As [`number`], without trailing zeros: for a figure that somebody typed.
+pub(crate) fn short(value: f64) -> String {
+    let text = digits(value, 10);
+    let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+    let mantissa =
+        if mantissa.contains('.') { mantissa.trim_end_matches('0').trim_end_matches('.') } else { mantissa };
+    format!("{mantissa}{exponent}")
+}
+
+/// A probability, with the digits of its complement when it is near 1.
+pub(crate) fn probability(p: f64) -> String {
+    if p > 0.999 && p < 1.0 { format!("1 - {}", digits(1.0 - p, 4)) } else { digits(p, 6) }
+}
+
+/// A number of order one, to so many decimals.
+pub(crate) fn fixed(value: f64, decimals: usize) -> String {
+    if value.abs() >= 1e5 {
+        return digits(value, decimals + 1);
+    }
+    let text = format!("{value:.decimals$}");
+    if text.bytes().all(|b| b"-0.".contains(&b)) { text.replace('-', "") } else { text }
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    format!("{} %", fixed(100.0 * share, 1))
+}
+
+/// Items between commas, cut short after a dozen.
+pub(crate) fn list(items: impl IntoIterator<Item = impl Into<String>>) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<String> = items.by_ref().take(12).map(Into::into).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_suit_any_magnitude() {
+        let cases =
+            [(466_085.6, "466086"), (5.18378e-5, "5.1838e-5"), (9.999_99, "10.000"), (-1e300, "-1.0000e300")];
+        cases.iter().for_each(|&(value, text)| assert_eq!(number(value), text));
+        assert_eq!((short(100e-6), short(600e3), short(0.1)), ("1e-4".into(), "600000".into(), "0.1".into()));
+        assert_eq!((fixed(-1e-9, 4), probability(1.0 - 3.4e-6)), ("0.0000".into(), "1 - 3.400e-6".into()));
+    }
+}

@@ -1,0 +1,259 @@
+//! A tape run on columns of samples, one vector loop an operation.
+
+use super::op::powi;
+use super::tape::{Guard, Node, ordering};
+use super::{Curves, Op, Real, Tape};
+use crate::numeric::simd::{self, BLOCK, Column, map, map_positive, vectorized, zip};
+
+/// A body compiled for blocks. Operands number the input columns first, then the scratch columns.
+pub(crate) struct Bulk {
+    /// `None` if the tape holds at one point only.
+    steps: Option<Vec<Step>>,
+    inputs: usize,
+    outputs: usize,
+    /// The outputs come first among these.
+    columns: usize,
+    /// The work for one sample, in units of about one vector operation.
+    pub(crate) cost: f64,
+}
+
+enum Step {
+    Apply(Node, usize),
+    Check(Guard),
+}
+
+/// One thread's memory for a [`Bulk`].
+#[derive(Default)]
+pub(crate) struct Scratch(Vec<Column>);
+
+impl Bulk {
+    /// Records `body` at `point`. It finds its inputs in the vector, and leaves its outputs there.
+    pub(crate) fn new(point: &[f64], body: impl FnOnce(&mut Vec<Real>)) -> Self {
+        let mut tape = Tape::default();
+        tape.record(point.iter().copied(), 0, &mut Vec::new(), body);
+        let (inputs, outputs) = (tape.inputs, tape.outputs.len());
+        let weight = |node: &Node| match node.op {
+            Op::Input
+            | Op::Const
+            | Op::Add
+            | Op::Sub
+            | Op::Mul
+            | Op::AddC
+            | Op::CSub
+            | Op::MulC
+            | Op::Max
+            | Op::Min => 1.0,
+            Op::Div | Op::DivC | Op::CDiv | Op::Sqrt | Op::Powi | Op::Abs | Op::Copy => 3.0,
+            Op::Exp | Op::Ln | Op::PowC | Op::Curve => 10.0,
+            _ => 150.0,
+        };
+        let scalar = if tape.local {
+            20_000.0
+        } else if tape.guards.is_empty() {
+            0.0
+        } else {
+            20.0 * tape.nodes.len() as f64
+        };
+        let cost = scalar + tape.nodes.iter().map(weight).sum::<f64>();
+        let mut bulk = Self { steps: None, inputs, outputs, columns: outputs, cost };
+        if !tape.local {
+            bulk.compile(tape);
+        }
+        bulk
+    }
+
+    /// Drops dead nodes, and gives each column back once its last reader has run.
+    fn compile(&mut self, mut tape: Tape) {
+        let mut places: Vec<Option<usize>> =
+            (0..tape.nodes.len()).map(|id| (id < self.inputs).then_some(id)).collect();
+        for k in 0..self.outputs {
+            let id = tape.outputs[k];
+            if places[id as usize].is_some() {
+                tape.outputs[k] = tape.push(Node { op: Op::Copy, a: id, b: id, c: 0.0 }, 0.0);
+                places.push(None);
+            }
+            places[tape.outputs[k] as usize] = Some(self.inputs + k);
+        }
+        let needed =
+            tape.ancestors(tape.outputs.iter().copied().chain(tape.guards.iter().flat_map(|g| [g.a, g.b])));
+        let mut checks = tape.guards.clone();
+        checks.sort_by_key(|g| g.a.max(g.b));
+        let mut checks = checks.into_iter().peekable();
+        let mut steps = Vec::new();
+        for (id, &node) in tape.nodes.iter().enumerate().filter(|(id, _)| needed[*id]) {
+            if id >= self.inputs {
+                steps.push(Step::Apply(node, id));
+            }
+            steps.extend(
+                std::iter::from_fn(|| checks.next_if(|g| g.a.max(g.b) as usize == id)).map(Step::Check),
+            );
+        }
+        let operands = |step: &Step| match step {
+            Step::Apply(Node { a, b, .. }, _) | Step::Check(Guard { a, b, .. }) => [*a as usize, *b as usize],
+        };
+        let mut last_use = vec![0; places.len()];
+        steps
+            .iter()
+            .enumerate()
+            .for_each(|(at, step)| operands(step).iter().for_each(|&id| last_use[id] = at));
+        let (reserved, mut free) = (self.inputs + self.outputs, Vec::new());
+        for (at, step) in steps.iter_mut().enumerate() {
+            let [first, second] = operands(step);
+            if let Step::Apply(_, id) = step {
+                *id = *places[*id].get_or_insert_with(|| {
+                    free.pop().unwrap_or_else(|| {
+                        self.columns += 1;
+                        self.inputs + self.columns - 1
+                    })
+                });
+            }
+            let (Step::Apply(Node { a, b, .. }, _) | Step::Check(Guard { a, b, .. })) = step;
+            for (operand, id) in [(a, first), (b, second)] {
+                let place = places[id].unwrap_or(0);
+                *operand = place as u32;
+                if last_use[id] == at && place >= reserved && free.last() != Some(&place) {
+                    free.push(place);
+                }
+            }
+        }
+        self.steps = Some(steps);
+    }
+
+    /// The outputs for the first `count` samples. `body` runs afresh on those that leave the recorded path.
+    pub(crate) fn run<'a>(
+        &self,
+        inputs: &[Column],
+        count: usize,
+        curves: &impl Curves,
+        scratch: &'a mut Scratch,
+        mut body: impl FnMut(&mut Vec<Real>),
+    ) -> &'a [Column] {
+        let columns = &mut scratch.0;
+        columns.resize(self.columns, Column::ZERO);
+        let mut strayed = [self.steps.is_none(); BLOCK];
+        if let Some(steps) = &self.steps {
+            vectorized!(execute(steps, &inputs[..self.inputs], count, curves, columns, &mut strayed));
+        }
+        if strayed != [false; BLOCK] {
+            let mut reals = Vec::new();
+            for lane in (0..count).filter(|&lane| strayed[lane]) {
+                reals.clear();
+                reals.extend(inputs[..self.inputs].iter().map(|column| Real::constant(column[lane])));
+                body(&mut reals);
+                columns.iter_mut().zip(&reals).for_each(|(column, real)| column[lane] = real.value());
+            }
+        }
+        &columns[..self.outputs]
+    }
+}
+
+#[inline(always)]
+fn execute(
+    steps: &[Step],
+    inputs: &[Column],
+    count: usize,
+    curves: &impl Curves,
+    columns: &mut [Column],
+    strayed: &mut [bool; BLOCK],
+) {
+    for step in steps {
+        match *step {
+            Step::Check(Guard { a, b, allowed }) => {
+                let [a, b] = [a, b]
+                    .map(|i| inputs.get(i as usize).unwrap_or_else(|| &columns[i as usize - inputs.len()]));
+                for lane in 0..BLOCK {
+                    strayed[lane] |= ordering(a[lane], b[lane]) & allowed == 0;
+                }
+            }
+            Step::Apply(node, place) => {
+                let (before, rest) = columns.split_at_mut(place - inputs.len());
+                let (out, after) = rest.split_at_mut(1);
+                let out = &mut out[0][..count];
+                if node.op == Op::Const {
+                    out.fill(node.c);
+                    continue;
+                }
+                let [a, b] = [node.a, node.b].map(|i| match i as usize {
+                    i if i < inputs.len() => &inputs[i][..count],
+                    i if i < place => &before[i - inputs.len()][..count],
+                    i => &after[i - place - 1][..count],
+                });
+                apply(node, out, a, b, curves);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn apply(Node { op, c, .. }: Node, out: &mut [f64], a: &[f64], b: &[f64], curves: &impl Curves) {
+    macro_rules! loops {
+        ($($name:ident)*) => {
+            match op {
+                $(Op::$name => return zip(out, a, b, #[inline(always)] |a, b| Op::$name.value(a, b, c)),)*
+                _ => {}
+            }
+        };
+    }
+    loops!(Add Sub Mul Div Max Min Copy AddC CSub MulC DivC CDiv Abs Sqrt);
+    match op {
+        Op::Curve => curves.column(c as u32, a, out),
+        Op::Powi if c == 2.0 => map(out, a, |a| powi(a, 2)),
+        Op::Powi if c == 3.0 => map(out, a, |a| powi(a, 3)),
+        Op::Powi if c == 4.0 => map(out, a, |a| powi(a, 4)),
+        Op::PowC if c == 2.0 => map(out, a, |a| a * a),
+        Op::Exp => map(out, a, simd::exp),
+        Op::Ln => map_positive(out, a, simd::ln_normal, f64::ln),
+        Op::PowC | Op::Powi if c.is_finite() && (op == Op::PowC || c < 0.0) => {
+            map_positive(
+                out,
+                a,
+                #[inline(always)]
+                |a| simd::exp(c * simd::ln_normal(a)),
+                |a| op.value(a, a, c),
+            );
+        }
+        _ => each(op, c, out, a, b),
+    }
+}
+
+#[inline(never)]
+fn each(op: Op, c: f64, out: &mut [f64], a: &[f64], b: &[f64]) {
+    zip(out, a, b, |a, b| op.value(a, b, c));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn body(x: &mut Vec<Real>) {
+        let (a, b) = (x[0], x[1]);
+        let smooth = (a * b - 2.0 / b).abs().sqrt() + (0.3 * a).exp() / 3.0 - b.powi(3).max(a.powi(-2));
+        let branchy = if a > b { a.ln() * b.sin() } else { b.powf(1.7) + a.floor() };
+        *x = vec![smooth, branchy, a, smooth, Real::constant(4.0)];
+    }
+
+    #[test]
+    fn every_level_matches_the_plain_run() {
+        let mut inputs = Column::several(2);
+        crate::numeric::random::Stream::new(3, 0).normals(&mut inputs);
+        let bulk = Bulk::new(&[1.0, 0.5], body);
+        let mut scratch = Scratch::default();
+        let outputs = bulk.run(&inputs, 250, &(), &mut scratch, body);
+        for level in simd::levels() {
+            let (mut columns, mut strayed) = (Column::several(bulk.columns), [false; BLOCK]);
+            vectorized!(level => execute(bulk.steps.as_ref().unwrap(), &inputs, 250, &(), &mut columns, &mut strayed));
+            for lane in 0..250 {
+                let mut plain = vec![Real::constant(inputs[0][lane]), Real::constant(inputs[1][lane])];
+                body(&mut plain);
+                for (k, expected) in plain.iter().map(|r| r.value()).enumerate() {
+                    let got = outputs[k][lane];
+                    assert!(
+                        (got - expected).abs() <= 1e-14 * (1.0 + expected.abs())
+                            || got.is_nan() && expected.is_nan()
+                    );
+                    assert!(strayed[lane] || columns[k][lane].to_bits() == got.to_bits());
+                }
+            }
+        }
+    }
+}

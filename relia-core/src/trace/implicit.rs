@@ -1,0 +1,115 @@
+//! Derivatives through a root search and a linear solve.
+//!
+//! Both solve in plain `f64`, then record Newton steps from the solution with the slope held fixed. The steps
+//! change no value, and each makes one more order of derivatives exact.
+
+use super::sweep::linearize;
+use super::tape::recorder;
+use super::{Id, Op, Real, Tape};
+use crate::numeric::root;
+use nalgebra::{DMatrix, DVector};
+
+/// Marks the tape as holding at this point only, and returns the order of derivatives wanted from it.
+pub(crate) fn mark_local() -> usize {
+    recorder(|tape| {
+        tape.local = true;
+        tape.order
+    })
+}
+
+/// `x − correction`, with the value of `x`.
+fn corrected(x: Real, correction: Real) -> Real {
+    x - (correction - correction.value())
+}
+
+/// The root of `f` between `lower` and `upper`; NaN if the ends do not differ in sign, or enclose a pole.
+pub(crate) fn root_between(f: &dyn Fn(Real) -> Real, lower: Real, upper: Real) -> Real {
+    let mark = recorder(|tape| tape.mark());
+    let mut traced = !(lower.is_constant() && upper.is_constant());
+    let mut value = |x: f64| {
+        let y = f(Real::constant(x));
+        traced |= recorder(|tape| {
+            let grew = tape.mark() != mark;
+            tape.rewind(mark);
+            grew || !y.is_constant()
+        });
+        y.value()
+    };
+    let (a, b) = (lower.value(), upper.value());
+    let largest = value(a).abs().max(value(b).abs());
+    let found = root::between(&mut value, a, b, 0.0).filter(|&x| value(x).abs() <= largest);
+    let x = found.unwrap_or(f64::NAN);
+    if traced { implicit_root(f, x) } else { Real::constant(x) }
+}
+
+/// `root`, a known root of `f`, with the derivatives that it has through whatever `f` captures.
+pub(crate) fn implicit_root(f: &dyn Fn(Real) -> Real, root: f64) -> Real {
+    let steps = mark_local();
+    let (mark, leaf) = recorder(|tape| (tape.mark(), tape.leaf(Op::Const, root)));
+    let y = f(Real::node(root, leaf));
+    let slope = recorder(|tape| {
+        let slope = y.id().map_or(0.0, |y| slope(tape, leaf, y));
+        tape.rewind(mark);
+        slope
+    });
+    (0..steps).fold(Real::constant(root), |x, _| {
+        let correction = f(x) / slope;
+        if correction.value().is_finite() {
+            corrected(x, correction)
+        } else {
+            correction.derived(Op::Copy, 0.0, root)
+        }
+    })
+}
+
+/// ∂y/∂x on a tape that is still being written, from the nodes after `x`.
+fn slope(tape: &Tape, x: Id, y: Id) -> f64 {
+    let mut tangents = vec![1.0];
+    let tangent = |tangents: &[f64], id: Id| {
+        id.checked_sub(x).and_then(|i| tangents.get(i as usize).copied()).unwrap_or(0.0)
+    };
+    for &node in &tape.nodes[x as usize + 1..] {
+        let operands = [node.a, node.b];
+        let [a, b] = operands.map(|id| tape.values[id as usize]);
+        let partials = linearize(node, a, b, &()).1;
+        let terms = operands.iter().zip(partials).map(|(&id, d)| (tangent(&tangents, id), d));
+        tangents.push(terms.filter(|&(t, d)| t != 0.0 && d != 0.0).map(|(t, d)| t * d).sum());
+    }
+    tangent(&tangents, y)
+}
+
+/// The solution of Ax = b, for A by rows; NaN if A is singular or its size is not that of b.
+pub(crate) fn solve(a: &[Vec<Real>], b: &[Real]) -> Vec<Real> {
+    let n = b.len();
+    let undefined = || vec![Real::constant(f64::NAN); n];
+    if n == 0 || a.len() != n || a.iter().any(|row| row.len() != n) {
+        return undefined();
+    }
+    let traced = !a.iter().flatten().chain(b).all(|v| v.is_constant());
+    let steps = if traced { mark_local() } else { 0 };
+    // Equal row and column scales let the pivots reveal a singular matrix, whatever the units.
+    let largest = |values: &mut dyn Iterator<Item = f64>| 1.0 / values.fold(0.0, |m, v| v.abs().max(m));
+    let rows: Vec<f64> = a.iter().map(|row| largest(&mut row.iter().map(|v| v.value()))).collect();
+    let columns: Vec<f64> = (0..n).map(|j| largest(&mut (0..n).map(|i| a[i][j].value() * rows[i]))).collect();
+    let lu = DMatrix::from_fn(n, n, |i, j| a[i][j].value() * rows[i] * columns[j]).lu();
+    let regular = lu.lu_internal().diagonal().iter().all(|pivot| pivot.abs() > 4.0 * n as f64 * f64::EPSILON);
+    let Some(x) = lu.solve(&DVector::from_fn(n, |i, _| b[i].value() * rows[i])).filter(|_| regular) else {
+        return undefined();
+    };
+    let mut x: Vec<Real> = x.iter().zip(&columns).map(|(x, scale)| Real::constant(x * scale)).collect();
+    let Some(inverse) = (steps > 0).then(|| lu.try_inverse()).flatten() else { return x };
+    for _ in 0..steps {
+        let product = |row: &[Real]| -> Real {
+            row.iter()
+                .zip(&x)
+                .filter(|(a, _)| !(a.is_constant() && a.value() == 0.0))
+                .map(|(a, x)| a * x)
+                .sum()
+        };
+        let residual: Vec<Real> = a.iter().zip(b).map(|(row, b)| product(row) - b).collect();
+        for (i, x) in x.iter_mut().enumerate() {
+            *x = corrected(*x, (0..n).map(|j| residual[j] * (columns[i] * inverse[(i, j)] * rows[j])).sum());
+        }
+    }
+    x
+}

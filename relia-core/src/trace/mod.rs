@@ -1,0 +1,50 @@
+//! Exact derivatives of ordinary Rust.
+//!
+//! A body runs on [`Real`], which writes each operation to a [`Tape`]. The tape is then replayed: in any
+//! num-dual type (`dual`), backwards for gradients and Hessians (`sweep`), or on columns of samples (`bulk`).
+
+mod bulk;
+mod direct;
+mod dual;
+mod implicit;
+mod lift;
+mod methods;
+mod op;
+mod operators;
+mod real;
+mod sweep;
+mod tape;
+
+pub(crate) use bulk::{Bulk, Scratch};
+pub(crate) use direct::{differentiate, record};
+pub(crate) use dual::replay;
+pub(crate) use implicit::{implicit_root, mark_local, root_between, solve};
+pub use lift::{Argument, AsReal, Lift, NotRandom};
+pub(crate) use op::Op;
+pub use real::{Operand, Real};
+pub(crate) use sweep::Sweep;
+pub(crate) use tape::{Id, Tape};
+
+use crate::numeric::Jet;
+
+/// The functions behind [`Op::Curve`]: a model's marginal transforms.
+pub(crate) trait Curves {
+    fn value(&self, index: u32, z: f64) -> f64;
+    fn jet(&self, index: u32, z: f64) -> Jet;
+    fn column(&self, index: u32, z: &[f64], out: &mut [f64]);
+}
+
+/// For tapes that hold no curve.
+impl Curves for () {
+    fn value(&self, _: u32, _: f64) -> f64 {
+        f64::NAN
+    }
+
+    fn jet(&self, _: u32, _: f64) -> Jet {
+        [f64::NAN; 3]
+    }
+
+    fn column(&self, _: u32, _: &[f64], out: &mut [f64]) {
+        out.fill(f64::NAN);
+    }
+}

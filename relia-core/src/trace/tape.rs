@@ -1,0 +1,230 @@
+//! The record of one run of a body.
+
+use super::{Op, Real};
+use std::cell::RefCell;
+
+/// A node's place on its tape.
+pub(crate) type Id = u32;
+
+/// One operation. A unary one has `b == a`; a leaf points to itself.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    pub(crate) op: Op,
+    pub(crate) a: Id,
+    pub(crate) b: Id,
+    pub(crate) c: f64,
+}
+
+pub(super) const LESS: u8 = 1;
+pub(super) const EQUAL: u8 = 2;
+pub(super) const GREATER: u8 = 4;
+pub(super) const UNORDERED: u8 = 8;
+
+#[inline(always)]
+pub(super) fn ordering(a: f64, b: f64) -> u8 {
+    (u8::from(a < b) * LESS)
+        | (u8::from(a == b) * EQUAL)
+        | (u8::from(a > b) * GREATER)
+        | (u8::from(a.is_nan() | b.is_nan()) * UNORDERED)
+}
+
+/// A comparison that the body made. The tape holds wherever each one comes out the same.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Guard {
+    pub(super) a: Id,
+    pub(super) b: Id,
+    /// The orderings that give the recorded answer.
+    pub(super) allowed: u8,
+}
+
+/// One border of a smooth piece: the piece lies where node `low` ≤ node `high`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Condition {
+    pub(crate) low: Id,
+    pub(crate) high: Id,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tape {
+    /// The inputs come first.
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) guards: Vec<Guard>,
+    pub(crate) inputs: usize,
+    pub(crate) outputs: Vec<Id>,
+    /// The tape is only a Taylor model about the point where it was made: it holds a root or a linear solve.
+    pub(crate) local: bool,
+    /// The highest derivative that must be exact.
+    pub(super) order: usize,
+    /// The value of each node at the point where the tape was made.
+    pub(crate) values: Vec<f64>,
+}
+
+thread_local! {
+    static RECORDER: RefCell<Tape> = const {
+        RefCell::new(Tape {
+            nodes: Vec::new(),
+            guards: Vec::new(),
+            inputs: 0,
+            outputs: Vec::new(),
+            local: false,
+            order: 0,
+            values: Vec::new(),
+        })
+    };
+}
+
+/// Works on the tape that this thread is writing.
+pub(super) fn recorder<R>(f: impl FnOnce(&mut Tape) -> R) -> R {
+    RECORDER.with_borrow_mut(f)
+}
+
+/// Lends a tape to the thread, and takes it back even if the body panics. Recordings can therefore nest.
+struct Loan<'a>(&'a mut Tape);
+
+impl Loan<'_> {
+    fn swap(&mut self) {
+        recorder(|tape| std::mem::swap(tape, self.0));
+    }
+}
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        self.swap();
+    }
+}
+
+impl Tape {
+    /// Records `body`, which finds the inputs in `reals` and leaves the outputs there.
+    pub(crate) fn record(
+        &mut self,
+        inputs: impl Iterator<Item = f64>,
+        order: usize,
+        reals: &mut Vec<Real>,
+        body: impl FnOnce(&mut Vec<Real>),
+    ) {
+        self.rewind((0, 0));
+        reals.clear();
+        for value in inputs {
+            reals.push(Real::node(value, self.leaf(Op::Input, value)));
+        }
+        (self.inputs, self.order, self.local) = (reals.len(), order, false);
+        {
+            let mut loan = Loan(self);
+            loan.swap();
+            body(reals);
+        }
+        self.outputs.clear();
+        for &real in reals.iter() {
+            let id = self.id_of(real);
+            self.outputs.push(id);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, node: Node, value: f64) -> Id {
+        self.nodes.push(node);
+        self.values.push(value);
+        (self.nodes.len() - 1) as Id
+    }
+
+    pub(super) fn leaf(&mut self, op: Op, value: f64) -> Id {
+        let own = self.nodes.len() as Id;
+        self.push(Node { op, a: own, b: own, c: value }, value)
+    }
+
+    pub(super) fn id_of(&mut self, real: Real) -> Id {
+        real.id().unwrap_or_else(|| self.leaf(Op::Const, real.value()))
+    }
+
+    pub(super) fn mark(&self) -> (usize, usize) {
+        (self.nodes.len(), self.guards.len())
+    }
+
+    pub(super) fn rewind(&mut self, (nodes, guards): (usize, usize)) {
+        self.nodes.truncate(nodes);
+        self.values.truncate(nodes);
+        self.guards.truncate(guards);
+    }
+
+    /// Whether a replay that gave these node values took the recorded path.
+    #[inline]
+    pub(crate) fn holds(&self, value: impl Fn(Id) -> f64) -> bool {
+        self.guards.iter().all(|g| ordering(value(g.a), value(g.b)) & g.allowed != 0)
+    }
+
+    /// Whether the body has no branch of any kind.
+    pub(crate) fn is_smooth(&self) -> bool {
+        self.guards.is_empty() && !self.nodes.iter().any(|n| n.op.is_switch())
+    }
+
+    /// Tells one border from another, among tapes that agree up to it. A step of `floor` differs in its constant.
+    pub(crate) fn fingerprint(&self, border: Condition) -> [u64; 4] {
+        let constant = |id: Id| {
+            Some(self.nodes[id as usize])
+                .filter(|node| node.op == Op::Const)
+                .map_or(0, |node| node.c.to_bits())
+        };
+        [border.low.into(), border.high.into(), constant(border.low), constant(border.high)]
+    }
+
+    /// Tells one path through the body's comparisons from another.
+    pub(crate) fn path(&self) -> Vec<[u64; 4]> {
+        self.borders().map(|border| self.fingerprint(border)).collect()
+    }
+
+    /// The borders that the body's comparisons draw around the recorded path.
+    pub(crate) fn borders(&self) -> impl Iterator<Item = Condition> {
+        self.guards.iter().filter_map(|g| match g.allowed & (LESS | GREATER) {
+            LESS => Some(Condition { low: g.a, high: g.b }),
+            GREATER => Some(Condition { low: g.b, high: g.a }),
+            _ => None,
+        })
+    }
+
+    /// Makes node `id`, a switch, always take one branch.
+    pub(crate) fn force(&mut self, id: usize, first: bool) {
+        let Node { op, a, b, .. } = self.nodes[id];
+        self.nodes[id] = match (op, first) {
+            (_, true) => Node { op: Op::Copy, a, b: a, c: 0.0 },
+            (Op::Abs, false) => Node { op: Op::MulC, a, b: a, c: -1.0 },
+            (_, false) => Node { op: Op::Copy, a: b, b, c: 0.0 },
+        };
+    }
+
+    /// Appends the node `low − high`, and returns it.
+    pub(crate) fn difference(&mut self, Condition { low, high }: Condition) -> Id {
+        let value = self.values[low as usize] - self.values[high as usize];
+        self.push(Node { op: Op::Sub, a: low, b: high, c: 0.0 }, value)
+    }
+
+    /// Fixes every branch as it was recorded, which leaves one smooth piece. Returns that piece's borders.
+    pub(crate) fn freeze(&mut self) -> Vec<Condition> {
+        let mut borders: Vec<_> = self.borders().collect();
+        self.guards.clear();
+        let zero = self.leaf(Op::Const, 0.0);
+        for id in 0..self.nodes.len() {
+            let Node { op, a, b, .. } = self.nodes[id];
+            if op.is_switch() {
+                let first = op.takes_first(self.values[a as usize], self.values[b as usize]);
+                let b = if op == Op::Abs { zero } else { b };
+                let (low, high) = if first == (op == Op::Min) { (a, b) } else { (b, a) };
+                borders.push(Condition { low, high });
+                self.force(id, first);
+            }
+        }
+        borders
+    }
+
+    /// Which nodes the `roots` depend on.
+    pub(crate) fn ancestors(&self, roots: impl IntoIterator<Item = Id>) -> Vec<bool> {
+        let mut needed = vec![false; self.nodes.len()];
+        roots.into_iter().for_each(|id| needed[id as usize] = true);
+        for (id, node) in self.nodes.iter().enumerate().rev() {
+            if needed[id] {
+                needed[node.a as usize] = true;
+                needed[node.b as usize] = true;
+            }
+        }
+        needed
+    }
+}

@@ -1,0 +1,213 @@
+//! Method calls: those of `f64`, of iterators, slices, `Vec` and `Option`, and differentiable methods.
+
+use super::call::{builtin_arity, refusal, traced_method};
+use super::{Rewriter, Shape, retype};
+use crate::support::at;
+use quote::{quote, quote_spanned};
+use syn::{Expr, ExprMethodCall, GenericArgument};
+
+impl Rewriter<'_> {
+    pub(super) fn method(&mut self, expr: &mut Expr) -> Shape {
+        let Expr::MethodCall(call) = expr else { return Shape::Plain };
+        let name = call.method.to_string();
+        let aliases = self.borrowed(&call.receiver, false);
+        let receiver = self.expr(&mut call.receiver);
+        if builtin_arity(&name) == Some(call.args.len() + 1) {
+            let shapes: Vec<_> =
+                std::iter::once(receiver).chain(call.args.iter_mut().map(|a| self.expr(a))).collect();
+            // `std` has these three on nightly only, or not at all.
+            if !(shapes.iter().any(Shape::is_random)
+                || ["erf", "erfc", "normal_cdf"].contains(&name.as_str()))
+            {
+                return Shape::Plain;
+            }
+            let receiver_is_traced = shapes[0].is_random();
+            let (shape, replacement) = self.builtin_method(call, &shapes);
+            if !receiver_is_traced {
+                *expr = replacement;
+            }
+            return shape;
+        }
+        if let Some(shape) = self
+            .with_function(call, &name, &receiver, &aliases)
+            .or_else(|| self.with_values(call, &name, &receiver))
+        {
+            for argument in call.turbofish.iter_mut().flat_map(|list| &mut list.args) {
+                if let GenericArgument::Type(ty) = argument {
+                    retype(ty, &shape, self.krate);
+                }
+            }
+            return shape;
+        }
+        if !self.helper_arguments(call.args.iter_mut()) || receiver.is_random() {
+            return receiver;
+        }
+        let twin = traced_method(&call.method);
+        let (marker, function) = refusal(&call.method, &twin, call.args.len(), &quote!(&self,));
+        let span = at(std::mem::replace(&mut call.method, twin).span());
+        // An inherent twin wins over the trait's method, which fails with our message.
+        *expr = Expr::Verbatim(quote_spanned!(span=> ({
+            #marker
+            #[allow(dead_code)]
+            trait StandIn { #function }
+            impl<T: ?::core::marker::Sized> StandIn for T {}
+            #call
+        })));
+        Shape::Opaque
+    }
+
+    fn builtin_method(&mut self, call: &ExprMethodCall, shapes: &[Shape]) -> (Shape, Expr) {
+        let arguments = std::iter::once(&*call.receiver).chain(&call.args).collect();
+        if shapes.contains(&Shape::Random) || !shapes.iter().any(Shape::is_random) {
+            return self.builtin(&call.method, arguments, shapes);
+        }
+        // What a helper returned may be an integer, as in `count.max(1)`.
+        let before = std::mem::take(&mut self.errors);
+        let (shape, replacement) = self.builtin(&call.method, arguments, shapes);
+        self.errors = before;
+        (if shape.is_random() { Shape::Opaque } else { shape }, replacement)
+    }
+
+    /// The methods whose last argument is a function.
+    fn with_function(
+        &mut self,
+        call: &mut ExprMethodCall,
+        name: &str,
+        receiver: &Shape,
+        aliases: &[usize],
+    ) -> Option<Shape> {
+        let item = receiver.element();
+        let mut arguments = call.args.iter_mut().collect::<Vec<_>>();
+        let (function, before) = arguments.split_last_mut()?;
+        let (one, two) = ([item.clone()], [item.clone(), item.clone()]);
+        Some(match (name, before) {
+            ("map", []) => self.function_argument(function, &one, None, aliases).sequence(),
+            ("filter_map" | "flat_map" | "find_map" | "map_while" | "and_then", []) => {
+                self.function_argument(function, &one, None, aliases)
+            }
+            ("then", []) => self.function_argument(function, &[], None, aliases).sequence(),
+            (
+                "filter" | "take_while" | "skip_while" | "find" | "rfind" | "inspect" | "min_by_key"
+                | "max_by_key",
+                [],
+            ) => {
+                self.function_argument(function, &one, None, aliases);
+                receiver.clone()
+            }
+            (
+                "for_each" | "any" | "all" | "position" | "rposition" | "retain" | "partition_point"
+                | "is_some_and" | "is_none_or",
+                [],
+            ) => {
+                self.function_argument(function, &one, None, aliases);
+                Shape::Plain
+            }
+            ("partition", []) => {
+                self.function_argument(function, &one, None, aliases);
+                Shape::tuple(vec![receiver.clone(); 2])
+            }
+            ("min_by" | "max_by" | "sort_by" | "sort_unstable_by", []) => {
+                self.function_argument(function, &two, None, aliases);
+                receiver.clone()
+            }
+            ("reduce", []) => {
+                let slot = self.slot();
+                let total = self.widen(slot, &item);
+                self.function_argument(function, &[total.clone(), total.clone()], Some(slot), aliases);
+                self.coerce_items(&mut call.receiver, &item, &total);
+                total.sequence()
+            }
+            ("fold" | "rfold", [start]) => {
+                let slot = self.slot();
+                let total = self.flow(start, slot);
+                let first = self.next_slot;
+                self.function_argument(function, &[total, item], Some(slot), aliases);
+                self.widen(slot, &self.slots[first].clone())
+            }
+            ("scan", [start]) => {
+                let (slot, result) = (self.slot(), self.slot());
+                let state = self.flow(start, slot);
+                let first = self.next_slot;
+                let shape = self.function_argument(function, &[state, item], Some(result), aliases);
+                self.widen(slot, &self.slots[first].clone());
+                shape
+            }
+            ("map_or", [default]) => {
+                let slot = self.slot();
+                self.flow(default, slot);
+                self.function_argument(function, &one, Some(slot), aliases)
+            }
+            ("unwrap_or_else", []) => {
+                let slot = self.slot();
+                let value = self.widen(slot, &item);
+                self.function_argument(function, &[], Some(slot), aliases);
+                self.coerce(&mut call.receiver, receiver, &value.clone().sequence());
+                value
+            }
+            _ => return None,
+        })
+    }
+
+    /// The other methods of sequences whose result is not shaped like their receiver, or that store a value.
+    fn with_values(&mut self, call: &mut ExprMethodCall, name: &str, receiver: &Shape) -> Option<Shape> {
+        let item = receiver.element();
+        let mut each =
+            |this: &mut Self| call.args.iter_mut().map(|argument| this.expr(argument)).collect::<Vec<_>>();
+        Some(match name {
+            "len" | "is_empty" | "count" | "is_some" | "is_none" | "contains" | "is_lt" | "is_le"
+            | "is_gt" | "is_ge" | "partial_cmp" => {
+                each(self);
+                Shape::Plain
+            }
+            "total_cmp" => {
+                let other = each(self).pop()?;
+                self.coerce(&mut call.receiver, receiver, &receiver.join(&other));
+                Shape::Plain
+            }
+            "sum" | "product" | "unwrap" | "expect" | "unwrap_or_default" | "remove" | "swap_remove"
+            | "flatten" | "concat" => {
+                each(self);
+                item
+            }
+            "enumerate" => Shape::tuple(vec![Shape::Plain, item]).sequence(),
+            "zip" => Shape::tuple(vec![item, each(self).pop()?.element()]).sequence(),
+            "unzip" => Shape::tuple(vec![item.field(0).sequence(), item.field(1).sequence()]),
+            "windows" | "chunks" | "chunks_exact" => each(self).pop().map(|_| receiver.clone().sequence())?,
+            "split_at" | "split_at_mut" => {
+                each(self).pop().map(|_| Shape::tuple(vec![receiver.clone(); 2]))?
+            }
+            "then_some" => each(self).pop()?.sequence(),
+            "chain" => {
+                let other = each(self).pop()?.element();
+                let both = item.join(&other);
+                if item != other {
+                    // Lifting also turns references into values, so both sides go through it.
+                    self.coerce_items(&mut call.receiver, &Shape::Plain, &both);
+                    self.coerce_items(call.args.last_mut()?, &Shape::Plain, &both);
+                }
+                both.sequence()
+            }
+            "unwrap_or" => {
+                let other = each(self).pop()?;
+                let both = item.join(&other);
+                self.coerce(&mut call.receiver, receiver, &both.clone().sequence());
+                self.coerce(call.args.last_mut()?, &other, &both);
+                both
+            }
+            "push" | "insert" | "fill" | "resize" | "extend" | "extend_from_slice" | "copy_from_slice" => {
+                let given = each(self).pop()?;
+                let many = name.contains("extend") || name.contains("slice");
+                let value = if many { given.element() } else { given };
+                self.assign(&call.receiver, &value.clone().sequence());
+                let (argument, stored) = (call.args.last_mut()?, item.join(&value));
+                match name {
+                    "extend" => self.coerce_items(argument, &value, &stored),
+                    _ if many => self.coerce(argument, &value.sequence(), &stored.sequence()),
+                    _ => self.coerce(argument, &value, &stored),
+                }
+                Shape::Plain
+            }
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! The macros of relia. This crate is internal: depend on `relia`.
+//!
+//! Each macro parses, checks and expands. All three share `body`, which rewrites ordinary Rust so that whatever
+//! depends on a random variable is traced.
+
+mod body;
+mod differentiable;
+mod limit_state;
+mod problem;
+mod source;
+mod support;
+
+use proc_macro::TokenStream;
+
+/// Makes a `LimitState`: a function written in ordinary Rust, with exact derivatives.
+#[proc_macro]
+pub fn limit_state(input: TokenStream) -> TokenStream {
+    limit_state::expand(input.into()).unwrap_or_else(support::failed_expression).into()
+}
+
+/// Declares random variables and limit states, and evaluates to `Result<Problem, relia::Error>`.
+#[proc_macro]
+pub fn problem(input: TokenStream) -> TokenStream {
+    problem::expand(input.into()).unwrap_or_else(support::failed_expression).into()
+}
+
+/// Lets limit states and other helpers call a function or method with random arguments.
+#[proc_macro_attribute]
+pub fn differentiable(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    differentiable::expand(&arguments.into(), item.into()).into()
+}

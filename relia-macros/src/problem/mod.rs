@@ -1,0 +1,261 @@
+//! `problem!`: expands to the same builder calls that a user could write.
+
+mod check;
+mod parse;
+mod scope;
+
+use crate::body::{self, Names};
+use crate::support::{Errors, Input, Krate, allowances, at, bare, hidden, name_of, warning};
+use parse::{Law, PairValue, Statements, Variable};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use scope::{Scope, Uses};
+use syn::spanned::Spanned;
+use syn::{Expr, Stmt};
+
+/// Up to this many names stay in scope in every formula, so that rustc can suggest one for a misspelling.
+const SUGGESTED: usize = 64;
+
+struct Expander<'a> {
+    scope: Scope<'a>,
+    root: TokenStream,
+    private: TokenStream,
+    errors: Errors,
+    /// Statements that run before the formulas' closure takes what it captures.
+    eager: Vec<TokenStream>,
+    /// The arms of that closure.
+    formulas: Vec<TokenStream>,
+}
+
+pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
+    let (all, krate): (Statements, _) = (syn::parse2(input)?, Krate::find());
+    let (scope, mut errors) = (Scope::new(&all, &krate), Errors::default());
+    check::check(&scope, &mut errors);
+    let (root, private) = (krate.root(), krate.private(Span::call_site()));
+    let mut this = Expander {
+        scope,
+        root: root.clone(),
+        private: private.clone(),
+        errors,
+        eager: Vec::new(),
+        formulas: Vec::new(),
+    };
+    for (_, local) in all.lets.iter().enumerate().filter(|(k, _)| this.scope.runs_once(*k)) {
+        let statements = body::plain(&[Stmt::Local(local.clone())], &krate, &mut this.errors).statements;
+        this.eager.push(quote!(#(#statements)*));
+    }
+    let mut steps: Vec<_> = all.params.iter().map(|(name, value)| this.param(name, value)).collect();
+    steps.extend(all.variables.iter().enumerate().map(|(index, variable)| this.variable(index, variable)));
+    steps.extend(all.pairs.iter().map(|pair| this.pair(pair)));
+    let limits: Vec<_> = all.limits.iter().map(|(name, expr)| this.limit(name, expr)).collect();
+    let warnings = unused_variables(&this.scope);
+    let Expander { scope, errors, eager, formulas, .. } = this;
+    errors.finish()?;
+
+    let only = name_of(&all.limits[0].0);
+    let system = all
+        .systems
+        .first()
+        .map_or_else(|| quote!(#root::System::from(#only)), |(_, tree)| system(tree, &root));
+    let names: Vec<_> =
+        all.variables.iter().map(|v| &v.input.name).chain(all.params.iter().map(|p| &p.0)).collect();
+    let lazy: Vec<_> = (0..all.lets.len())
+        .filter(|&k| !scope.runs_once(k))
+        .flat_map(|k| scope::bound_names(&all.lets[k]))
+        .collect();
+    let shields = Input::shields(names.iter().copied().chain(&lazy));
+    let suggested = names.iter().filter(|_| names.len() <= SUGGESTED);
+    let [result, builder, table, index, slice] =
+        ["problem", "builder", "formulas", "index", "inputs"].map(hidden);
+    let (allow, arms) = (allowances(), 0..formulas.len());
+    Ok(quote!({
+        #(#warnings)*
+        #allow
+        let #result = {
+            #(#eager)*
+            let #table = #private::Formulas::new(move |#index: usize, #slice: &[#private::Real]| -> #private::Real {
+                #shields
+                #(#[allow(unused_variables)] let #suggested = #private::Real::constant(0.0);)*
+                match #index {
+                    #(#arms => { #formulas })*
+                    _ => ::core::unreachable!(),
+                }
+            });
+            let mut #builder = #root::Model::builder();
+            #(#builder = #builder #steps;)*
+            #builder.build().and_then(|#builder| #root::Problem::system(#builder, [#(#limits),*], #system))
+        };
+        #result
+    }))
+}
+
+impl Expander<'_> {
+    /// An expression of plain `f64` code. A whole number is taken as an `f64`, and so is any `count`.
+    fn plain(&mut self, statements: &[Stmt], count: bool) -> TokenStream {
+        if let [Stmt::Expr(expr, None)] = statements
+            && let Some(value) = check::literal(expr).filter(|value| value.is_finite())
+        {
+            return quote!(#value);
+        }
+        let statements = body::plain(statements, self.scope.krate, &mut self.errors).statements;
+        if count {
+            quote!(({ #(#statements)* }) as ::core::primitive::f64)
+        } else {
+            quote!({ #(#statements)* })
+        }
+    }
+
+    /// Runs `value` before the closure is made, and gives the name of the result.
+    fn hoist(&mut self, ty: &TokenStream, value: &TokenStream) -> TokenStream {
+        let name = hidden(&format!("value{}", self.eager.len()));
+        self.eager.push(quote!(let #name: #ty = #value;));
+        quote!(#name)
+    }
+
+    /// Something that converts into a `Formula`.
+    fn argument(&mut self, expr: &Expr, own: Option<&Ident>, count: bool) -> TokenStream {
+        let uses = self.scope.uses(expr, own);
+        if !uses.is_fixed() {
+            return self.formula(expr, &uses);
+        }
+        let value = self.plain(&[Stmt::Expr(expr.clone(), None)], count);
+        if check::literal(expr).is_some() {
+            value
+        } else {
+            self.hoist(&quote!(::core::primitive::f64), &value)
+        }
+    }
+
+    fn formula(&mut self, expr: &Expr, uses: &Uses) -> TokenStream {
+        let (inputs, statements) = (self.scope.inputs(uses), self.scope.body(expr, uses));
+        let source: Vec<_> = statements.iter().map(crate::source::text).collect();
+        let names: Vec<_> = inputs.iter().map(|input| input.name.clone()).collect();
+        let statements =
+            body::trace(&statements, Names::Listed(&names), self.scope.krate, &mut self.errors).statements;
+        let (bindings, list) = (Input::bindings(&inputs, self.scope.krate), Input::list(&inputs));
+        let (table, index, source) = (hidden("formulas"), self.formulas.len(), source.join("\n"));
+        // A shared `let` may bind more than this formula needs.
+        let (lets, tail) = statements.split_at(uses.lets.len());
+        self.formulas.push(quote!(#bindings #(#[allow(unused_variables)] #lets)* #(#tail)*));
+        quote!(#table.get(#index, #list, #source))
+    }
+
+    fn param(&mut self, name: &Ident, value: &Expr) -> TokenStream {
+        let (text, value) = (name_of(name), self.argument(value, Some(name), false));
+        quote!(.param(#text, #value))
+    }
+
+    fn limit(&mut self, name: &Ident, expr: &Expr) -> TokenStream {
+        body::check_is_margin(&[Stmt::Expr(expr.clone(), None)], &mut self.errors);
+        let (formula, name, root) =
+            (self.formula(expr, &self.scope.uses(expr, None)), name_of(name), &self.root);
+        quote!(#root::Limit::new(#name, #formula))
+    }
+
+    fn variable(&mut self, index: usize, variable: &Variable) -> TokenStream {
+        let (own, root) = (Some(&variable.input.name), self.root.clone());
+        let definition = match &variable.law {
+            Law::Block(block) => self.block(index, block, variable),
+            Law::Family(call) => {
+                let (family, keys) =
+                    (call.name.to_string(), call.arguments.iter().map(|argument| &argument.key));
+                let values: Vec<_> = call
+                    .arguments
+                    .iter()
+                    .map(|argument| self.argument(&argument.value, own, false))
+                    .collect();
+                let modifiers = variable.modifiers.iter().map(|(name, values)| {
+                    let values = values.iter().map(|value| self.argument(value, own, name != "truncated"));
+                    quote!(.#name(#(#values),*))
+                });
+                quote!(#root::Family::new(#family) #(.with(#keys, #values))* #(#modifiers)*)
+            }
+        };
+        let name = name_of(&variable.input.name);
+        variable.input.length.as_ref().map_or_else(
+            || quote!(.variable(#name, #definition)),
+            |length| quote!(.array(#name, #length, #definition)),
+        )
+    }
+
+    /// `X ~ { .. }`. If it uses parameters, it runs again whenever one changes.
+    fn block(&mut self, index: usize, block: &Expr, variable: &Variable) -> TokenStream {
+        let (private, distribution, slice) = (self.private.clone(), hidden("distribution"), hidden("params"));
+        let mut params: Vec<_> =
+            self.scope.of_variable(index).into_iter().flat_map(|(_, uses)| uses.params).collect();
+        params.sort_unstable();
+        params.dedup();
+        let mut code = |expr: &Expr, count| {
+            self.plain(&self.scope.body(expr, &self.scope.uses(expr, Some(&variable.input.name))), count)
+        };
+        let value = code(block, false);
+        let mut made = quote_spanned!(at(block.span())=> #private::Block::distribution(#value));
+        for (name, values) in &variable.modifiers {
+            let values: Vec<_> = values.iter().map(|value| code(value, name != "truncated")).collect();
+            made = quote!(#made.and_then(|#distribution| #distribution.#name(#(#values),*)));
+        }
+        let params: Vec<_> = params.iter().map(|&k| &self.scope.statements.params[k].0).collect();
+        let (texts, places) = (params.iter().map(|name| name_of(name)), 0..params.len());
+        let definition = if params.is_empty() {
+            quote!(#private::definition(#made))
+        } else {
+            quote!(#private::computed(&[#(#texts),*], move |#slice| { #(let #params = #slice[#places];)* #made }))
+        };
+        self.hoist(&quote!(_), &definition)
+    }
+
+    fn pair(&mut self, pair: &parse::Pair) -> TokenStream {
+        let [a, b] = [0, 1].map(|k| pair.ends[k].text());
+        match &pair.value {
+            PairValue::Correlation(value) => {
+                let method = Ident::new(&format!("{}elation", pair.keyword), Span::call_site());
+                let value = self.argument(value, None, false);
+                quote!(.#method(#a, #b, #value))
+            }
+            PairValue::Copula(call) => {
+                let Some(argument) = call.arguments.first() else { return TokenStream::new() };
+                let (value, name, key, private) = (
+                    self.argument(&argument.value, None, false),
+                    call.name.to_string(),
+                    &argument.key,
+                    &self.private,
+                );
+                quote!(.copula(#a, #b, #private::copula(#name, #key, #value)))
+            }
+        }
+    }
+}
+
+/// A tree that `check` has passed.
+fn system(tree: &Expr, root: &TokenStream) -> TokenStream {
+    let Expr::Call(call) = bare(tree) else {
+        let name = quote!(#tree).to_string().trim_matches(['(', ')']).trim_start_matches("r#").to_owned();
+        return quote!(#root::System::from(#name));
+    };
+    let kind = &call.func;
+    let k = call.args.first().filter(|_| quote!(#kind).to_string() == "k_of_n");
+    let members = call.args.iter().skip(k.iter().len()).map(|member| system(member, root));
+    let k = k.iter();
+    quote!(#root::System::#kind(#(#k,)* [#(#members),*]))
+}
+
+fn unused_variables(scope: &Scope) -> Vec<TokenStream> {
+    let all = scope.statements;
+    let mut used = vec![false; all.variables.len()];
+    all.limits.iter().flat_map(|(_, expr)| scope.uses(expr, None).variables).for_each(|i| used[i] = true);
+    for index in (0..used.len()).rev() {
+        if used[index] {
+            scope
+                .of_variable(index)
+                .into_iter()
+                .flat_map(|(_, uses)| uses.variables)
+                .for_each(|i| used[i] = true);
+        }
+    }
+    let unused =
+        all.variables.iter().zip(used).filter(|(_, used)| !used).map(|(variable, _)| &variable.input.name);
+    let note = |name: &Ident| {
+        format!("no limit uses the variable `{name}`; use it, remove it, or name it `_{name}`")
+    };
+    unused.filter(|name| !name_of(name).starts_with('_')).map(|name| warning(name, &note(name))).collect()
+}

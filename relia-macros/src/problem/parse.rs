@@ -1,0 +1,225 @@
+//! The statements of `problem!`.
+
+use crate::support::{Input, bare, name_of};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, quote};
+use syn::parse::{Parse, ParseStream};
+use syn::{Expr, LitInt, Local, Stmt, Token, parenthesized, token};
+
+#[derive(Default)]
+pub(super) struct Statements {
+    pub(super) variables: Vec<Variable>,
+    pub(super) params: Vec<(Ident, Expr)>,
+    pub(super) lets: Vec<Local>,
+    pub(super) pairs: Vec<Pair>,
+    pub(super) limits: Vec<(Ident, Expr)>,
+    pub(super) systems: Vec<(Ident, Expr)>,
+}
+
+pub(super) struct Variable {
+    pub(super) input: Input,
+    pub(super) law: Law,
+    pub(super) modifiers: Vec<(Ident, Vec<Expr>)>,
+}
+
+pub(super) enum Law {
+    Family(Call),
+    Block(Expr),
+}
+
+/// `Name(key = value, ..)`. A fractile is split into its two numbers.
+pub(super) struct Call {
+    pub(super) name: Ident,
+    pub(super) arguments: Vec<Argument>,
+}
+
+pub(super) struct Argument {
+    pub(super) key: String,
+    pub(super) token: Ident,
+    pub(super) value: Expr,
+}
+
+/// `corr(a, b) = value`, or `copula(a, b) = Name(..)`.
+pub(super) struct Pair {
+    pub(super) keyword: Ident,
+    pub(super) ends: [End; 2],
+    pub(super) value: PairValue,
+}
+
+pub(super) enum PairValue {
+    Correlation(Box<Expr>),
+    Copula(Call),
+}
+
+/// `X` or `q[3]`.
+pub(super) struct End {
+    pub(super) name: Ident,
+    pub(super) index: Option<LitInt>,
+}
+
+impl End {
+    pub(super) fn text(&self) -> String {
+        let index = self.index.as_ref().map_or(String::new(), |index| format!("[{}]", index.base10_digits()));
+        name_of(&self.name) + &index
+    }
+}
+
+impl ToTokens for End {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Self { name, index } = self;
+        tokens.extend(quote!(#name #index));
+    }
+}
+
+impl Parse for End {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let name = input.parse()?;
+        if !input.peek(token::Bracket) {
+            return Ok(Self { name, index: None });
+        }
+        let inside;
+        syn::bracketed!(inside in input);
+        Ok(Self { name, index: Some(inside.parse()?) })
+    }
+}
+
+impl Parse for Call {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let name: Ident = input.parse()?;
+        if !input.peek(token::Paren) {
+            let advice = format!(
+                "write `Normal(mean = 10.0, sd = 2.0)`, or put your own distribution in braces: `{{ {name} }}`"
+            );
+            return Err(syn::Error::new(
+                name.span(),
+                format!("expected named arguments after `{name}`; {advice}"),
+            ));
+        }
+        let (inside, mut arguments);
+        parenthesized!(inside in input);
+        arguments = Vec::new();
+        while !inside.is_empty() {
+            if !(inside.peek(syn::Ident) && inside.peek2(Token![=])) {
+                let needed = relia_rules::family(&name.to_string())
+                    .ok()
+                    .and_then(|rules| rules.check_names(&[]).err());
+                let advice = needed.map_or(String::new(), |fault| format!(": {fault}"));
+                return Err(inside.error(format!("arguments are written `name = value`{advice}")));
+            }
+            let (token, _, value): (Ident, Token![=], Expr) =
+                (inside.parse()?, inside.parse()?, inside.parse()?);
+            let key = name_of(&token);
+            match bare(&value) {
+                Expr::Tuple(pair) if key == "fractile" && pair.elems.len() == 2 => {
+                    arguments.push(Argument { key, token: token.clone(), value: pair.elems[1].clone() });
+                    arguments.push(Argument {
+                        key: relia_rules::FRACTILE_PROBABILITY.into(),
+                        token,
+                        value: pair.elems[0].clone(),
+                    });
+                }
+                _ if key == "fractile" => {
+                    return Err(syn::Error::new_spanned(
+                        value,
+                        "a fractile is `(probability, value)`, as in `(0.05, 355.0)`",
+                    ));
+                }
+                _ => arguments.push(Argument { key, token, value }),
+            }
+            if !inside.is_empty() {
+                inside.parse::<Token![,]>()?;
+            }
+        }
+        Ok(Self { name, arguments })
+    }
+}
+
+impl Parse for Variable {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let name = input.parse()?;
+        let ty = input.parse::<Option<Token![:]>>()?.map(|_| input.parse::<syn::Type>()).transpose()?;
+        input.parse::<Token![~]>()?;
+        let law = if input.peek(token::Brace) {
+            Law::Block(Expr::Block(input.parse()?))
+        } else {
+            Law::Family(input.parse()?)
+        };
+        let mut modifiers = Vec::new();
+        while input.parse::<Option<Token![.]>>()?.is_some() {
+            let (name, inside);
+            name = input.parse()?;
+            parenthesized!(inside in input);
+            modifiers.push((name, inside.parse_terminated(Expr::parse, Token![,])?.into_iter().collect()));
+        }
+        Ok(Self { input: Input::new(name, ty.as_ref())?, law, modifiers })
+    }
+}
+
+fn assigned(input: ParseStream) -> syn::Result<Expr> {
+    input.parse::<Token![=]>()?;
+    input.parse()
+}
+
+impl Parse for Statements {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let mut all = Self::default();
+        while !input.is_empty() {
+            if input.peek(Token![let]) {
+                if let Stmt::Local(local) = input.parse()? {
+                    all.lets.push(local);
+                }
+                continue;
+            }
+            if input.peek2(Token![~]) || input.peek2(Token![:]) {
+                all.variables.push(input.parse()?);
+            } else {
+                all.keyword_statement(input)?;
+            }
+            if !input.is_empty() {
+                input.parse::<Token![;]>()?;
+            }
+        }
+        Ok(all)
+    }
+}
+
+impl Statements {
+    fn keyword_statement(&mut self, input: ParseStream) -> syn::Result<()> {
+        let keyword: Ident = input.parse()?;
+        match keyword.to_string().as_str() {
+            "limit" if input.peek(Token![=]) => {
+                return Err(input.error("a limit needs a name, as in `limit bending = ..`"));
+            }
+            "limit" => self.limits.push((input.parse()?, assigned(input)?)),
+            "param" => self.params.push((input.parse()?, assigned(input)?)),
+            "system" => self.systems.push((keyword, assigned(input)?)),
+            "corr" | "rank_corr" | "normal_corr" | "copula" => {
+                let inside;
+                parenthesized!(inside in input);
+                let (first, _, second): (End, Token![,], End) =
+                    (inside.parse()?, inside.parse()?, inside.parse()?);
+                input.parse::<Token![=]>()?;
+                let value = if keyword == "copula" {
+                    PairValue::Copula(input.parse()?)
+                } else {
+                    PairValue::Correlation(input.parse()?)
+                };
+                self.pairs.push(Pair { keyword, ends: [first, second], value });
+            }
+            other if input.peek(Token![=]) => {
+                let advice = format!(
+                    "write `{other} ~ Family(..)`, `let {other} = ..`, `param {other} = ..` or `limit {other} = ..`"
+                );
+                return Err(syn::Error::new(keyword.span(), format!("what is `{other}`? {advice}")));
+            }
+            other => {
+                let known = ["limit", "param", "let", "system", "corr", "rank_corr", "normal_corr", "copula"];
+                return Err(syn::Error::new(
+                    keyword.span(),
+                    relia_rules::Fault::unknown("statement", other, known),
+                ));
+            }
+        }
+        Ok(())
+    }
+}

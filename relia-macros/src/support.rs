@@ -1,0 +1,187 @@
+//! Small things that every macro needs: paths, spans, errors, warnings and input lists.
+
+use proc_macro_crate::{FoundCrate, crate_name};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{Expr, Lit, Type, UnOp};
+
+/// The name under which the user's crate knows relia.
+#[derive(Clone)]
+pub(crate) struct Krate(String);
+
+impl Krate {
+    pub(crate) fn find() -> Self {
+        Self(if let Ok(FoundCrate::Name(name)) = crate_name("relia") { name } else { "relia".into() })
+    }
+
+    pub(crate) fn root(&self) -> TokenStream {
+        let name = Ident::new(&self.0, Span::call_site());
+        quote!(::#name)
+    }
+
+    /// The hidden module, placed at `span`.
+    pub(crate) fn private(&self, span: Span) -> TokenStream {
+        let name = Ident::new(&self.0, at(span));
+        quote_spanned!(at(span)=> ::#name::__private)
+    }
+}
+
+/// A span that points at the user's tokens, but is hygienic and counts as generated for lints.
+pub(crate) fn at(span: Span) -> Span {
+    Span::mixed_site().located_at(span)
+}
+
+pub(crate) fn hidden(name: &str) -> Ident {
+    Ident::new(&format!("__relia_{name}"), Span::mixed_site())
+}
+
+pub(crate) fn name_of(ident: &Ident) -> String {
+    ident.unraw().to_string()
+}
+
+/// Collects errors, each mistake once.
+#[derive(Default)]
+pub(crate) struct Errors(Vec<syn::Error>);
+
+impl Errors {
+    pub(crate) fn push(&mut self, error: syn::Error) {
+        let key = |e: &syn::Error| (e.to_string(), format!("{:?}", e.span()));
+        for error in error {
+            if !self.0.iter().any(|known| key(known) == key(&error)) {
+                self.0.push(error);
+            }
+        }
+    }
+
+    pub(crate) fn on(&mut self, tokens: impl quote::ToTokens, message: impl std::fmt::Display) {
+        self.push(syn::Error::new_spanned(tokens, message));
+    }
+
+    pub(crate) fn finish(self) -> syn::Result<()> {
+        let mut errors = self.0.into_iter();
+        let Some(mut first) = errors.next() else { return Ok(()) };
+        first.extend(errors);
+        Err(first)
+    }
+}
+
+/// The errors as one expression. Its type is rustc's error type, so nothing that uses it complains as well.
+pub(crate) fn failed_expression(error: syn::Error) -> TokenStream {
+    let mut errors: Vec<_> = error.into_iter().map(syn::Error::into_compile_error).collect();
+    let last = errors.pop();
+    quote!({ #(#errors)* (#last) })
+}
+
+/// A statement that makes rustc warn at `name`. Stable Rust has no way to do that but a deprecated item.
+pub(crate) fn warning(name: &Ident, note: &str) -> TokenStream {
+    let marker = Ident::new("relia_warning", name.span());
+    quote!({
+        #[deprecated(note = #note)]
+        #[allow(non_camel_case_types)]
+        struct relia_warning;
+        let _ = #marker;
+    })
+}
+
+/// Lints that the user's upper-case names, or our wrapping of their expressions, would set off.
+pub(crate) fn allowances() -> TokenStream {
+    quote!(#[allow(non_snake_case, unused_parens, unused_braces, clippy::similar_names, clippy::many_single_char_names)])
+}
+
+/// Looks through parentheses, and the invisible groups that `macro_rules!` adds.
+pub(crate) fn bare(mut expr: &Expr) -> &Expr {
+    while let Expr::Paren(syn::ExprParen { expr: inner, .. })
+    | Expr::Group(syn::ExprGroup { expr: inner, .. }) = expr
+    {
+        expr = inner;
+    }
+    expr
+}
+
+/// The literal in `4`, `-4.0` and the like, and whether it is negated.
+pub(crate) fn signed_literal(expr: &Expr) -> Option<(&Lit, bool)> {
+    match bare(expr) {
+        Expr::Lit(literal) => Some((&literal.lit, false)),
+        Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+            signed_literal(&unary.expr).map(|(lit, negated)| (lit, !negated))
+        }
+        _ => None,
+    }
+}
+
+pub(crate) fn is_f64(ty: &Type) -> bool {
+    match ty {
+        Type::Path(path) => {
+            path.qself.is_none() && path.path.segments.last().is_some_and(|s| s.ident == "f64")
+        }
+        Type::Group(group) => is_f64(&group.elem),
+        Type::Paren(paren) => is_f64(&paren.elem),
+        _ => false,
+    }
+}
+
+/// A variable or a parameter that a body may use.
+#[derive(Clone)]
+pub(crate) struct Input {
+    pub(crate) name: Ident,
+    /// The length, for an array.
+    pub(crate) length: Option<Expr>,
+    pub(crate) mutable: bool,
+}
+
+impl Input {
+    pub(crate) fn new(name: Ident, ty: Option<&Type>) -> syn::Result<Self> {
+        let length = match ty {
+            Some(Type::Group(group)) => return Self::new(name, Some(&group.elem)),
+            Some(Type::Array(array)) if is_f64(&array.elem) => Some(array.len.clone()),
+            Some(other) if !is_f64(other) => {
+                return Err(syn::Error::new_spanned(
+                    other,
+                    "a variable is an `f64`, or an array such as `[f64; 20]`",
+                ));
+            }
+            _ => None,
+        };
+        let literal = length.as_ref().and_then(signed_literal);
+        if let Some((Lit::Int(count), _)) = literal {
+            relia_rules::check_variable_count(count.base10_parse()?)
+                .map_err(|fault| syn::Error::new(count.span(), fault))?;
+        }
+        Ok(Self { name, length, mutable: false })
+    }
+
+    /// `&[("P", None), ("q", Some(20))]`.
+    pub(crate) fn list<'a>(inputs: impl IntoIterator<Item = &'a Self>) -> TokenStream {
+        let entries = inputs.into_iter().map(|input| {
+            let name = name_of(&input.name);
+            match &input.length {
+                Some(length) => quote!((#name, ::core::option::Option::Some(#length))),
+                None => quote!((#name, ::core::option::Option::None)),
+            }
+        });
+        quote!(&[#(#entries),*])
+    }
+
+    /// Statements that take each input in turn from the slice `hidden("inputs")`.
+    pub(crate) fn bindings<'a>(inputs: impl IntoIterator<Item = &'a Self>, krate: &Krate) -> TokenStream {
+        let (private, slice) = (krate.private(Span::call_site()), hidden("inputs"));
+        let each = inputs.into_iter().map(|Self { name, length, mutable }| {
+            let mutable = mutable.then(|| quote!(mut));
+            let take = length.as_ref().map_or_else(
+                || quote!(scalar),
+                |length| quote_spanned!(at(length.span())=> array::<{ #length }>),
+            );
+            quote!(#[allow(unused_variables)] let #mutable #name = #private::#take(&mut #slice);)
+        });
+        quote!(#[allow(unused_mut, unused_variables)] let mut #slice = #slice; #(#each)*)
+    }
+
+    /// Items that hide any constant with an input's name, such as `E`, which `let` could not shadow.
+    pub(crate) fn shields<'a>(names: impl IntoIterator<Item = &'a Ident>) -> TokenStream {
+        let names = names.into_iter().filter(|name| name_of(name).starts_with(char::is_uppercase));
+        let names = names.map(|name| Ident::new(&name_of(name), at(name.span())));
+        quote!(#(#[allow(dead_code)] fn #names() {})*)
+    }
+}

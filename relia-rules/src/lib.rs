@@ -1,0 +1,33 @@
+//! The rules that a relia problem must keep.
+//!
+//! The macros apply them to literals at compile time, and `relia-core` applies them to computed values at
+//! run time. This crate is internal: depend on `relia`.
+
+mod dependence;
+mod family;
+mod fault;
+mod range;
+
+pub use dependence::{check_copula, check_correlation, check_pair, cholesky, copula_arguments};
+pub use family::{FRACTILE_PROBABILITY, FamilyRules, check_modifier, check_order, family, modifier_arity};
+pub use fault::{Fault, nearest};
+pub use range::Range;
+
+/// The most variables in one model, array elements counted singly.
+pub const MAX_VARIABLES: usize = 5000;
+
+/// Checks the `k` of a k-out-of-n system.
+pub fn check_k_of_n(k: usize, n: usize) -> Result<(), Fault> {
+    if (1..=n).contains(&k) {
+        return Ok(());
+    }
+    Err(Fault::out_of_range("k", k as f64, format!("from 1 to the number of members, {n}")))
+}
+
+/// Checks a count of variables against [`MAX_VARIABLES`].
+pub fn check_variable_count(count: usize) -> Result<(), Fault> {
+    if count <= MAX_VARIABLES {
+        return Ok(());
+    }
+    Err(Fault::out_of_range("the number of variables", count as f64, format!("at most {MAX_VARIABLES}")))
+}

@@ -1,0 +1,77 @@
+#![doc = include_str!("../README.md")]
+
+pub use relia_core::*;
+
+/// Makes a [`LimitState`]: a function written in ordinary Rust, with exact derivatives.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// // Bare: each plain name is a variable, in order of appearance.
+/// let g = limit_state!(W*T - P*L/4.0);
+/// assert_eq!(g.names(), ["W", "T", "P", "L"]);
+///
+/// // Listed: other names come from the surrounding code, as in a `move` closure.
+/// let span = 8.0;
+/// let g = limit_state!(|P, W, T| W*T - P*span/4.0);
+/// assert_eq!(g.gradient(&[10.0, 1e-4, 6e5])[0], -2.0);
+///
+/// // Arrays are flattened.
+/// let g = limit_state!(|r, q: [f64; 3]| r - q.iter().sum::<f64>());
+/// assert_eq!(g.value(&[10.0, 1.0, 2.0, 3.0]), 4.0);
+/// ```
+///
+/// The body means what it would mean with every variable an `f64`. [`manual::language`] has the whole of it.
+pub use relia_macros::limit_state;
+
+/// Declares random variables and limit states. It evaluates to `Result<`[`Problem`]`, `[`Error`]`>`.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// let column = problem! {
+///     param h = 25.0;
+///     P ~ Normal(mean = 500.0, sd = 100.0);
+///     M ~ Normal(mean = 2000.0, cov = 0.2);
+///     Y ~ LogNormal(mean = 5.0, sd = 0.5);
+///     corr(P, M) = 0.5;
+///     let squash = 8.668*h*Y;
+///     limit strength = 1.0 - 4.0*M/(squash*h) - (P/squash).powi(2);
+/// }?;
+/// assert!((Form::new().run(&column)?.beta() - 2.49965).abs() < 1e-5);
+/// # Ok::<(), relia::Error>(())
+/// ```
+///
+/// [`manual::language`] lists the statements, and [`manual::distributions`] the families.
+pub use relia_macros::problem;
+
+/// Lets limit states and other helpers call a function, or a method, with random arguments.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// #[differentiable]
+/// fn moment(p: f64, l: f64) -> f64 {
+///     p * l / 4.0
+/// }
+///
+/// assert_eq!(moment(10.0, 8.0), 20.0);
+/// assert_eq!(limit_state!(M - moment(P, 8.0)).gradient(&[30.0, 10.0])[1], -2.0);
+/// ```
+pub use relia_macros::differentiable;
+
+/// The macros, the methods, the families and the functions of [`math`].
+pub mod prelude {
+    pub use crate::math::{erf, erfc, find_root, interpolate, normal_cdf, solve_linear};
+    pub use crate::{
+        Algorithm, Assessment, Beta, BlackBox, ChiSquared, Constant, Copula, CrossEntropy,
+        DirectionalSampling, Distribution, Exponential, Family, Form, Fosm, Frechet, Gamma,
+        GeneralizedPareto, Gev, Gumbel, GumbelMin, ImportanceSampling, Inverse, Limit, LineSampling,
+        LogNormal, Logistic, Marginal, Model, MonteCarlo, Normal, Optimization, PartialFactors, Points,
+        Problem, Rayleigh, Report, Response, Sensitivity, Sorm, Sosm, Statrs, StudentT, SubsetSimulation,
+        Sweep, System, SystemForm, Triangular, Undefined, Uniform, Warning, Weibull, differentiable,
+        limit_state, problem,
+    };
+    #[cfg(feature = "plot")]
+    pub use crate::{Plot, SurfacePlot};
+}
