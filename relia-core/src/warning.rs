@@ -160,8 +160,8 @@ impl fmt::Display for Warning {
             ),
             Self::StrongCurvature { factor } if factor.is_finite() => write!(
                 f,
-                "The surface is strongly curved: that scales the first-order probability by about {}. Use `Sorm` or \
-                 `Assessment`.",
+                "The surface is strongly curved: that scales the first-order probability by about {}. `Sorm` \
+                 corrects for moderate curvature, and `Assessment` for any.",
                 digits(*factor, 2)
             ),
             Self::StrongCurvature { .. } => write!(

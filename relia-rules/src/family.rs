@@ -148,11 +148,11 @@ impl FamilyRules {
         if let (Some(lower), Some(upper)) = (lower, upper) {
             let widest = (mean - lower).sqrt() * (upper - mean).sqrt();
             for (name, limit) in [("sd", widest), ("cov", widest / mean.abs())] {
-                if let Some(value) = get(name, None).filter(|&v| v >= limit) {
+                if let Some(value) = get(name, None).filter(|&v| v >= limit * (1.0 - 1e-12)) {
                     return Err(Fault::out_of_range(
                         name,
                         value,
-                        format!("below {limit} for this mean and these bounds"),
+                        format!("below {limit:.6} for this mean and these bounds"),
                     ));
                 }
             }
@@ -208,7 +208,7 @@ pub fn check_modifier(name: &str, values: &[Option<f64>], random: bool) -> Resul
         [_] if random => {
             Err(Fault::NotDifferentiable { argument: name.into(), advice: "give a fixed count" })
         }
-        [Some(n)] => Range::Positive.check(name, *n).map(drop),
+        [Some(n)] => Range::Between(1e-6, 1e15).check(name, *n).map(drop),
         [Some(lower), Some(upper)] => check_order(*lower, *upper),
         _ => Ok(()),
     }

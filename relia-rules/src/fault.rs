@@ -139,6 +139,15 @@ pub fn nearest<'a>(name: &str, known: &'a [String]) -> Option<&'a str> {
     close.filter(|c| c.0 <= reach).min_by_key(|c| c.0).map(|c| c.1)
 }
 
+/// A number with all its digits, but without a long run of zeros.
+pub(crate) fn plain(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e10).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
 fn list(names: &[String]) -> String {
     const SHOWN: usize = 30;
     let shown: Vec<_> = names.iter().take(SHOWN).map(|n| format!("`{n}`")).collect();
@@ -163,9 +172,7 @@ impl fmt::Display for Fault {
             Self::Missing { what, advice } => write!(f, "missing {what}; {advice}"),
             Self::Conflict { name, with, advice } => write!(f, "`{name}` conflicts with {with}; {advice}"),
             Self::OutOfRange { argument, value, requirement } => {
-                let plain = *value == 0.0 || (1e-5..1e15).contains(&value.abs());
-                let value = if plain { format!("{value}") } else { format!("{value:e}") };
-                write!(f, "{argument} = {value}, but it must be {requirement}")
+                write!(f, "{argument} = {}, but it must be {requirement}", plain(*value))
             }
             Self::NotDifferentiable { argument, advice } => write!(
                 f,

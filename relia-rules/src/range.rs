@@ -1,4 +1,5 @@
 use crate::Fault;
+use crate::fault::plain;
 
 /// The common ranges of a number. NaN is in none of them.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +26,9 @@ impl Range {
                 "zero or positive, and finite".into()
             }
             Self::Probability if !(value > 0.0 && value < 1.0) => "strictly between 0 and 1".into(),
-            Self::Between(low, high) if !(low..=high).contains(&value) => format!("from {low} to {high}"),
+            Self::Between(low, high) if !(low..=high).contains(&value) => {
+                format!("from {} to {}", plain(low), plain(high))
+            }
             _ => return Ok(value),
         };
         Err(Fault::out_of_range(argument, value, requirement))

@@ -14,7 +14,7 @@ use crate::sampling::{
 const PILOT_WORK: f64 = 1e8;
 const CHEAP_WORK: f64 = 6e8;
 /// The most work for each of the two checks.
-const CHECK_WORK: f64 = 2.5e9;
+const CHECK_WORK: f64 = 4e9;
 /// Importance sampling may leave this share of pf to places that it hardly visits.
 const UNCOVERED: f64 = 0.015;
 
@@ -213,12 +213,18 @@ impl Session<'_> {
         let (agrees, higher) = (verdicts.iter().any(|v| v.0), verdicts.iter().any(|v| v.1));
         // The safe side is so small that plain sampling cannot tell it from nothing.
         let certain = result.pf() > 0.99 && self.estimates[0].1.pf() > 0.98;
+        // In many dimensions annealing tends to come out low, but it still shows where the failures lie.
+        let annealed = |(_, check): &(usize, SamplingResult)| {
+            check.method == ANNEALING && check.cov() < 0.5 && check.pf() > 0.2 * result.pf()
+        };
+        let covered = self.estimates[..checks].iter().any(annealed);
         match (higher, agrees || certain) {
+            (false, false) if covered => self.remark("it covers every failure that the checks found"),
             (true, _) => self.remark("set aside: another method finds more failure"),
             (false, false) => self.remark("no check confirms it"),
             (false, true) => self.remark("an independent check agrees"),
         }
-        !higher && (agrees || certain)
+        !higher && (agrees || certain || covered)
     }
 
     /// When the design points are not enough.

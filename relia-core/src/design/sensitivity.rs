@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::form::{Form, FormResult};
 use crate::model::{Correlation, Model};
 use crate::named::Named;
-use crate::numeric::dense::{dot, norm};
+use crate::numeric::dense::norm;
 use crate::numeric::normal;
 use crate::problem::Problem;
 use crate::warning::Warning;
@@ -108,7 +108,11 @@ fn omission_factors(model: &Model, form: &FormResult) -> Result<Named, Error> {
             .zip(&rows.as_slice()[axis * n..])
             .map(|(alpha, slope)| alpha - gamma[axis] * slope)
             .collect();
-        if dot(&rest, &rest) < 1e-24 { f64::INFINITY } else { 1.0 / norm(&rest) }
+        // A variable that is pinned to its bound has no slope left, and counts as independent.
+        let rest = Some(norm(&rest))
+            .filter(|rest| rest.is_finite())
+            .unwrap_or_else(|| (1.0 - alpha[axis].powi(2)).max(0.0).sqrt());
+        if rest < 1e-12 { f64::INFINITY } else { 1.0 / rest }
     };
     Ok(Named::new(
         model.variable_names(),

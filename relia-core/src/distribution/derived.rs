@@ -31,12 +31,12 @@ impl Distribution {
         self.modified(Modifier { name: "truncated", values: vec![lower, upper] })
     }
 
-    /// The greatest of `n` independent draws, with distribution function Fⁿ. `n` need not be whole.
+    /// The greatest of `n` independent draws, with distribution function Fⁿ. `n`, from 1e-6 to 1e15, need not be whole.
     pub fn max_of(&self, n: impl Into<f64>) -> Result<Self, Error> {
         self.modified(Modifier { name: "max_of", values: vec![n.into()] })
     }
 
-    /// The least of `n` independent draws, with survival function (1 − F)ⁿ. `n` need not be whole.
+    /// The least of `n` independent draws, with survival function (1 − F)ⁿ. `n`, from 1e-6 to 1e15, need not be whole.
     pub fn min_of(&self, n: impl Into<f64>) -> Result<Self, Error> {
         self.modified(Modifier { name: "min_of", values: vec![n.into()] })
     }

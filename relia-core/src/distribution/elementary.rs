@@ -192,6 +192,7 @@ impl Law for NearlyNormal {
             let [y, slope, _] = self.jet(u);
             (y - x, slope)
         };
-        root::newton(residual, (x - self.0[0]) / self.0[1], 1.0)
+        let start = (x - self.0[0]) / self.0[1];
+        if start.abs() > 1e100 { start } else { root::newton(residual, start, 1.0) }
     }
 }

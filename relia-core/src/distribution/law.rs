@@ -74,11 +74,13 @@ impl<L: Law> Law for Affine<L> {
     }
 
     fn u(&self, x: f64) -> f64 {
-        self.scale.signum() * self.standard.u(self.standardize(x))
+        let y = self.standardize(x);
+        self.scale.signum() * if y.is_finite() { self.standard.u(y) } else { y }
     }
 
     fn ln_pdf(&self, x: f64) -> f64 {
-        self.standard.ln_pdf(self.standardize(x)) - self.scale.abs().ln()
+        let y = self.standardize(x);
+        if y.is_finite() { self.standard.ln_pdf(y) - self.scale.abs().ln() } else { f64::NEG_INFINITY }
     }
 
     fn support(&self) -> (f64, f64) {

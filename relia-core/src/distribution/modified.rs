@@ -91,7 +91,10 @@ impl Law for Extreme {
             self.parent.u(x)
         };
         let others = if self.n == 1.0 { 0.0 } else { (self.n - 1.0) * normal::ln_cdf(-self.side * v) };
-        if others == f64::NEG_INFINITY { others } else { self.n.ln() + others + self.parent.ln_pdf(x) }
+        // On an edge the two factors may be zero and infinite; a single point has no probability either way.
+        Some(self.n.ln() + others + self.parent.ln_pdf(x))
+            .filter(|ln| !ln.is_nan())
+            .unwrap_or(f64::NEG_INFINITY)
     }
 
     fn support(&self) -> (f64, f64) {

@@ -76,7 +76,10 @@ fn mean_from_fractile(family: &str, given: &Arguments<String, f64>, value: f64) 
         };
         let misfit = |t: f64| quantile(mean_at(t)) - value;
         let knots = crate::numeric::quadrature::even_knots(-20.0, 20.0, 160);
-        knots.windows(2).rev().find_map(|k| root::between(misfit, k[0], k[1], 1e-16)).map(mean_at)
+        // The quantile need not rise with the mean, so there may be several; the nearest is the one meant.
+        let mut windows: Vec<_> = knots.windows(2).collect();
+        windows.sort_by(|a, b| (mean_at(a[0]) - value).abs().total_cmp(&(mean_at(b[0]) - value).abs()));
+        windows.into_iter().find_map(|k| root::between(misfit, k[0], k[1], 1e-16)).map(mean_at)
     } else {
         // With a fixed cov, the distribution scales with its mean.
         [value.signum(), -value.signum()].into_iter().find_map(|sign| {
@@ -94,6 +97,8 @@ fn mean_from_fractile(family: &str, given: &Arguments<String, f64>, value: f64) 
 }
 
 fn affine(location: f64, scale: f64, standard: impl Law + 'static) -> (Arc<dyn Law>, Form) {
+    // A scale that has underflowed or overflowed is caught with the quantiles that it spoils.
+    let scale = if scale.is_normal() { scale } else { f64::NAN };
     (Arc::new(Affine { location, scale, standard }), Form::General)
 }
 
@@ -109,12 +114,17 @@ fn build(family: &str, given: &Arguments<String, f64>, mean: Option<f64>) -> (Ar
         (get("location"), get("scale"), get("shape"), given.or("shift", 0.0));
     let (lower, upper) = (given.or("lower", 0.0), given.or("upper", 1.0));
     let moments = mean.map(|mean| (mean, given.or("sd", get("cov") * mean.abs())));
-    let constant = |value: f64| (affine(value, 0.0, StandardNormal).0, Form::Constant(value));
+    let constant = |value: f64| {
+        (
+            Arc::new(Affine { location: value, scale: 0.0, standard: StandardNormal }) as Arc<dyn Law>,
+            Form::Constant(value),
+        )
+    };
     // Scales a family that starts at `shift` to its mean.
     let above_shift =
         |mean: f64, standard: Arc<dyn Law>| affine(shift, (mean - shift) / standard.moments().0, standard);
     match (family, moments) {
-        (_, Some((mean, sd))) if mean + 8.0 * sd == mean => constant(mean),
+        (_, Some((mean, sd))) if mean + 8.0 * sd == mean || sd < f64::MIN_POSITIVE => constant(mean),
         ("Normal", Some((mean, sd))) => (affine(mean, sd, StandardNormal).0, Form::Normal { mean, sd }),
         ("LogNormal", _) => {
             let (mu, sigma) = moments.map_or((get("mu"), get("sigma")), |(mean, sd)| {

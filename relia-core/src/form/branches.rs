@@ -2,10 +2,10 @@
 
 use super::constrained::nearest_feasible;
 use super::descent::{Outcome, Settings};
-use super::newton::{DENSE, irregular};
+use super::newton::irregular;
 use super::pieces::{BESIDE, Nodes};
 use super::probes::MARGIN;
-use super::search::Search;
+use super::search::{HORIZON, Search};
 use crate::numeric::dense::{add_scaled, norm, scaled};
 use crate::trace::{Op, Tape};
 use std::collections::HashSet;
@@ -24,7 +24,7 @@ impl Search<'_, '_> {
         let (mut paths, mut crossed, mut work) = (HashSet::new(), HashSet::new(), 0);
         while let Some(next) = (0..open.len()).min_by(|&a, &b| norm(&open[a]).total_cmp(&norm(&open[b]))) {
             let point = open.swap_remove(next);
-            if norm(&point) > (self.best() + MARGIN).min(40.0) {
+            if norm(&point) > (self.best() + MARGIN).min(HORIZON) {
                 return;
             }
             let tape = self.surface.tape_at(&point);
@@ -64,7 +64,7 @@ impl Search<'_, '_> {
 
     /// The nearest zeros of a tape's first output, from `start` and from the forks on the way.
     fn zeros(&mut self, tape: Tape, sign: f64, start: &[f64]) -> Vec<(Vec<f64>, Vec<f64>)> {
-        let settings = Settings { check: start.len() <= DENSE, keep_history: false, ..self.settings };
+        let settings = Settings { keep_history: false, ..self.settings };
         let (descent, others) = (&mut *self.descent, &mut Vec::new());
         std::mem::swap(&mut descent.forks, others);
         let mut found = Vec::new();

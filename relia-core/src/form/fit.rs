@@ -9,8 +9,9 @@ use crate::problem::Surface;
 const DIRECTIONS: usize = 12;
 
 /// Steps aside from the design point, and asks whether the surface is still near where its curvature puts it.
+/// It may stray by as much as would change the probability there by a factor of exp(`allowed`).
 /// Only signs of h are used, so the answer does not depend on how g is written. For an exact surface.
-pub(super) fn fits(surface: &mut Surface, point: &DesignPoint) -> bool {
+pub(crate) fn fits(surface: &mut Surface, point: &DesignPoint, allowed: f64) -> bool {
     let (n, beta) = (point.u.len(), point.beta.abs());
     let [mut normal, mut axis, mut product] = [(); 3].map(|()| point.u.clone());
     surface.at(&point.u);
@@ -24,8 +25,7 @@ pub(super) fn fits(surface: &mut Surface, point: &DesignPoint) -> bool {
     };
     let picks = (0..n - 1).step_by((n - 1).div_ceil(DIRECTIONS).max(1));
     let bends: smallvec::SmallVec<[_; DIRECTIONS]> = picks.map(|k| bend(k, surface)).collect();
-    // A shift of this size along the normal changes the probability by a factor of about e^0.7.
-    let slack = 0.7 / (beta + 0.8);
+    let slack = allowed / (beta + 0.8);
     bends.into_iter().all(|(k, curvature)| {
         tangents.axis(k, &mut axis);
         let aside = 1.2 / (1.0 + beta * curvature).max(1.0).sqrt();

@@ -6,6 +6,8 @@ use crate::model::Model;
 use crate::named::{Named, position};
 use relia_rules::Range;
 
+const SUBJECT: &str = "Form::start";
+
 /// The iteration that looks for a design point. All but the default make one search, from the mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -77,7 +79,12 @@ impl Start {
     }
 
     pub(super) fn resolve(&self, model: &Model) -> Result<Vec<f64>, Error> {
-        const SUBJECT: &str = "Form::start";
+        let u = self.place(model)?;
+        u.iter().try_for_each(|&u| Range::Between(-1e6, 1e6).check("u", u).map(drop)).about(SUBJECT)?;
+        Ok(u)
+    }
+
+    fn place(&self, model: &Model) -> Result<Vec<f64>, Error> {
         let pairs = match &self.0 {
             Place::Standard(u) => {
                 return check_point("u", u, model.dimension()).map(|()| u.clone()).about(SUBJECT);

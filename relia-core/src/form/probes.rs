@@ -1,7 +1,7 @@
 //! Searches from many directions, for modes that the first search did not pass.
 
 use super::newton::{Bowl, irregular};
-use super::search::Search;
+use super::search::{HORIZON, Search};
 use crate::named::Coordinates;
 use crate::numeric::dense::{Tangents, add_scaled, dot, norm, normalize, scaled};
 
@@ -45,7 +45,7 @@ fn along(way: &[f64], radius: f64) -> Coordinates {
 impl Search<'_, '_> {
     /// With nothing found yet: looks further and further out for a change of sign, or a slope that leads to one.
     pub(super) fn rescue(&mut self) {
-        for radius in [1.0, 2.0, 3.0, 4.0, 5.5, 7.0, 9.0, 12.0, 17.0, 25.0, 37.0] {
+        for radius in [1.0, 2.0, 3.0, 4.0, 5.5, 7.0, 9.0, 12.0, 17.0, 25.0, 36.0] {
             for (k, way) in directions(self.surface.dimension()).enumerate() {
                 let point = along(&way, radius);
                 if self.look(&point) <= 0.0 {
@@ -73,7 +73,7 @@ impl Search<'_, '_> {
         let crowded = 2 * n + 9 > SEARCHES;
         let (mut ranked, mut beyond) = (Vec::new(), 0);
         for (k, way) in [along(&first, -1.0 / norm(&first))].into_iter().chain(directions(n)).enumerate() {
-            let radius = self.best().min(38.0) * (1.0 - 1e-6);
+            let radius = self.best().min(HORIZON) * (1.0 - 1e-6);
             let inner: &[f64] = if n <= 3 { &[0.25, 0.5, 0.75] } else { &[0.55] };
             for share in inner {
                 self.look(&along(&way, share * radius));
@@ -106,7 +106,7 @@ impl Search<'_, '_> {
         };
         let (n, tangents, mut way) =
             (first.u.len(), Tangents::new(&first.alpha), along(&first.u, -1.0 / norm(&first.u)));
-        let (radius, mut followed) = ((1.3 * (n as f64).sqrt().max(2.0) * self.best()).min(38.0), 0);
+        let (radius, mut followed) = ((1.3 * (n as f64).sqrt().max(2.0) * self.best()).min(HORIZON), 0);
         self.follow_up(&along(&way, radius), &mut followed);
         for k in 0..2 * (n - 1) {
             tangents.axis(k / 2, &mut way);

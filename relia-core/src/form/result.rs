@@ -129,7 +129,10 @@ pub(super) fn importance(model: &Model, point: &DesignPoint) -> Named {
     } else if let Some(l) = model.cholesky() {
         solve_lower_transposed(l, &mut gamma);
     }
-    normalize(&mut gamma);
+    // A variable that is pinned to its bound has no slope left to scale by.
+    if !normalize(&mut gamma).is_normal() {
+        gamma.copy_from_slice(&point.alpha);
+    }
     Named::new(
         model.variable_names(),
         (0..model.names().len()).map(|i| model.axis(i).map_or(0.0, |axis| gamma[axis].powi(2))),

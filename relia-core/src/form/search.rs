@@ -9,6 +9,8 @@ use crate::named::Coordinates;
 use crate::numeric::dense::{add_scaled, distance, norm, scaled};
 use crate::problem::Surface;
 
+/// Beyond this distance probabilities underflow, and a change of sign may come from that alone.
+pub(super) const HORIZON: f64 = 37.0;
 /// The most design points kept. Only a ring or a sphere of them has more.
 const MAX_POINTS: usize = 256;
 
@@ -30,7 +32,7 @@ pub(super) struct Search<'s, 'a> {
 }
 
 fn keep_nearest(kept: &mut Option<Vec<f64>>, point: &[f64]) {
-    if kept.as_ref().is_none_or(|kept| norm(point) < norm(kept)) {
+    if norm(point) <= HORIZON && kept.as_ref().is_none_or(|kept| norm(point) < norm(kept)) {
         *kept = Some(point.to_vec());
     }
 }
@@ -89,7 +91,7 @@ impl<'s, 'a> Search<'s, 'a> {
                     Outcome::Failed(reason) => reason,
                 };
             let last = self.descent.u.clone();
-            if self.descent.h <= 0.0 && last.iter().all(|u| u.abs() < 40.0) {
+            if self.descent.h <= 0.0 {
                 keep_nearest(&mut self.witness, &last);
             }
             // Zigzagging along a kink uses up iterations, but a limit set low by the user must stand.
@@ -106,9 +108,18 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// The design point at which the descent stands.
     pub(super) fn converged(&mut self, bowl: Bowl) -> DesignPoint {
-        let mut u = Coordinates::from_slice(&self.descent.u);
-        add_scaled(&mut u, -self.descent.distance, &self.descent.normal);
-        DesignPoint::new(self.surface, self.surface.variables(&self.descent.u), u, &self.descent.normal, bowl)
+        let (x, mut gap) = (self.surface.variables(&self.descent.u), self.descent.distance);
+        let moved = |by: f64| {
+            let mut u = Coordinates::from_slice(&self.descent.u);
+            add_scaled(&mut u, -by, &self.descent.normal);
+            u
+        };
+        // Where g is not smooth across the surface, as a cube root is not, h/|∇h| misjudges the distance.
+        if gap.abs() > 1e-8 && self.surface.is_exact() {
+            gap = crate::numeric::root::between(|by| self.surface.value(&moved(by)), 0.0, 5.0 * gap, 1e-13)
+                .unwrap_or(gap);
+        }
+        DesignPoint::new(self.surface, x, moved(gap), &self.descent.normal, bowl)
     }
 
     /// Whether h really is ≤ 0 beyond the point: |h|/|∇h| also vanishes at a pole, and where h only touches zero.

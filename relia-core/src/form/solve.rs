@@ -249,7 +249,9 @@ fn diagnose(search: &mut Search, global: bool, warnings: &mut Vec<Warning>) {
     };
     warn(!(1.0 / STRONG..=STRONG).contains(&factor), &|| Warning::StrongCurvature { factor });
     warn(!global && (!exact || search.surface.has_branched()), &|| Warning::SingleSearch);
-    warn(global && exact && !point.is_corner() && !fit::fits(search.surface, point), &|| Warning::PoorFit);
+    warn(global && exact && !point.is_corner() && !fit::fits(search.surface, point, 0.7), &|| {
+        Warning::PoorFit
+    });
     warn(search.exhausted, &|| Warning::BranchesLeft);
     warn(!exact && !search.surface.limit.has_own_gradient(), &|| Warning::FiniteDifferences);
     if let Some(u) = search.undefined.as_ref().filter(|u| norm(u) < point.beta.abs()) {

@@ -110,7 +110,7 @@ impl Conditional {
         // Truncation: find the bounds' scores in the parent, then the score that lies between them.
         let plain: Vec<f64> = values.iter().map(|v| v.value()).collect();
         let Ok(distribution) = self.family.with_modifiers_at(last, &plain) else {
-            return implicit_root(&parent, f64::NAN);
+            return implicit_root(&parent, f64::NAN, &curves);
         };
         let [a, b] = [0, 1].map(|end| {
             let bound = self.family.modifiers[last].values[end].apply(values);
@@ -120,7 +120,7 @@ impl Conditional {
                     crate::trace::mark_local();
                     Real::constant(score)
                 }
-                score => implicit_root(&|v| parent(v) - bound, score),
+                score => implicit_root(&|v| parent(v) - bound, score, &curves),
             }
         });
         if a.value() >= b.value() {

@@ -4,7 +4,7 @@
 
 use super::conditional::curve;
 use super::{Kind, Model};
-use crate::distribution::Form;
+use crate::distribution::{Distribution, Form};
 use crate::error::{About, Error, check_length, check_point};
 use crate::named::Named;
 use crate::numeric::dense::{dot, solve_lower};
@@ -13,23 +13,29 @@ use crate::trace::{Curves, Real, Sweep, Tape};
 use nalgebra::DMatrix;
 use relia_rules::Fault;
 
-impl Curves for Model {
+impl Curves for &[Distribution] {
     #[inline]
     fn value(&self, index: u32, z: f64) -> f64 {
-        self.joint.curves[index as usize].from_standard(z)
+        self[index as usize].from_standard(z)
     }
 
     #[inline]
     fn jet(&self, index: u32, z: f64) -> Jet {
-        self.joint.curves[index as usize].jet(z)
+        self[index as usize].jet(z)
     }
 
     fn column(&self, index: u32, z: &[f64], out: &mut [f64]) {
-        self.joint.curves[index as usize].fill(z, out);
+        self[index as usize].fill(z, out);
     }
 }
 
 impl Model {
+    /// What a tape of this model's transform must be replayed with.
+    #[inline]
+    pub(crate) fn curves(&self) -> &[Distribution] {
+        &self.joint.curves
+    }
+
     /// z = Lu.
     #[inline]
     pub(crate) fn correlate(&self, u: &[f64], z: &mut [f64]) {
@@ -155,7 +161,7 @@ impl Model {
         self.correlate(u, &mut z);
         tape.record(z.iter().copied(), 1, &mut Vec::new(), |reals| self.trace_variables(reals));
         sweep.inputs(&tape).copy_from_slice(&z);
-        sweep.forward(&tape, self);
+        sweep.forward(&tape, &self.curves());
         let mut jacobian = DMatrix::zeros(self.names().len(), u.len());
         for (i, &output) in tape.outputs.iter().enumerate() {
             z.copy_from_slice(sweep.reverse(&tape, &[(output, 1.0)]));
@@ -186,7 +192,9 @@ impl Model {
         if x.iter().any(|value| value.is_nan()) {
             check_point("x", x, x.len()).about("pdf")?;
         }
-        self.to_standard(x).map_or(Ok(0.0), |u| self.ln_pdf_at(&u).map(f64::exp))
+        // So far out, the density and its Jacobian both underflow.
+        let inside = self.to_standard(x).ok().filter(|u| u.iter().all(|u| u.abs() < 1e100));
+        inside.map_or(Ok(0.0), |u| self.ln_pdf_at(&u).map(f64::exp))
     }
 
     /// The log of the variables' joint density, at the image of `u`.

@@ -97,16 +97,31 @@ impl Polyhedron {
         for (k, &tilt) in self.tilt.iter().enumerate() {
             let (low, high) = self.range(y);
             let (side, start, mass) = slice(low - tilt, high - tilt);
-            let value = tilt
-                + side * normal::quantile(start + mass * if side > 0.0 { cube(k) } else { 1.0 - cube(k) });
-            if !(mass > 0.0 && value.is_finite()) {
+            let share = cube(k);
+            // A thin wedge needs a large tilt, whose factors only logarithms can hold.
+            let value = if mass > 1e-100 {
+                product *= mass;
+                tilt + side * normal::quantile(start + mass * if side > 0.0 { share } else { 1.0 - share })
+            } else {
+                let ln_mass = normal::ln_between(low - tilt, high - tilt);
+                exponent += ln_mass;
+                tilt + normal::quantile_between(
+                    low - tilt,
+                    high - tilt,
+                    ln_mass,
+                    share.ln(),
+                    (-share).ln_1p(),
+                )
+            };
+            if !(low < high && value.is_finite()) {
                 return 0.0;
+            } else if product < 1e-100 {
+                (product, exponent) = (1.0, exponent + product.ln());
             }
-            product *= mass;
             exponent += tilt * (0.5 * tilt - value);
             y.push(value);
         }
-        product * exponent.exp()
+        (exponent + product.ln()).exp()
     }
 
     /// The probability, to the larger of a `relative` and an `absolute` error.
@@ -191,7 +206,7 @@ fn tilt(bounds: &[Vec<Bound>]) -> Vec<f64> {
         if norm(&residual) < 1e-7 {
             let mut tilt = vec![0.0; n];
             first.iter().zip(&p).for_each(|(bound, &p)| add_scaled(&mut tilt, p, &bound.before));
-            return tilt;
+            return if norm(&tilt) < 1e5 { tilt } else { vec![0.0; n] };
         }
         let mut matrix = coupling.clone();
         (0..n).for_each(|i| matrix[i * n + i] += 1.0 / slopes[i]);

@@ -98,8 +98,9 @@ impl Evaluator<'_> {
             vectorized!(correlate(l, u, &mut self.z));
         }
         let z = if self.z.is_empty() { u } else { &self.z };
-        let x =
-            blocks.transform.run(z, count, model, &mut self.transform, |reals| model.trace_variables(reals));
+        let x = blocks
+            .transform
+            .run(z, count, &model.curves(), &mut self.transform, |reals| model.trace_variables(reals));
         if let Tree::Limit(k) = *problem.tree
             && let Some(bulk) = &blocks.limits[k]
         {

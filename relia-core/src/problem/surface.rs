@@ -151,9 +151,9 @@ impl<'a> Surface<'a> {
                 params.copy_from_slice(self.model.params());
             }
             if derivatives {
-                sweep.forward(tape, self.model)
+                sweep.forward(tape, &self.model.curves())
             } else {
-                sweep.evaluate(tape, self.model)
+                sweep.evaluate(tape, &self.model.curves())
             }
             if fresh || self.frozen || tape.holds(|id| sweep.value(id)) {
                 return self.sign * sweep.value(tape.outputs[0]);

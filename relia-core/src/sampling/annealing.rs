@@ -16,7 +16,6 @@ use crate::numeric::random::Stream;
 use crate::numeric::simd::{BLOCK, Column};
 
 pub(crate) const ANNEALING: &str = "Annealed sampling";
-const MOVES: usize = 4;
 
 struct Annealing {
     /// The standard deviation to start from.
@@ -111,7 +110,8 @@ impl Sampler for Annealing {
                 }
                 state.iter_mut().zip(&found[pick]).for_each(|(column, &u)| column[lane] = u);
             }
-            for _ in 0..MOVES {
+            // The more dimensions, the longer the radius takes to forget where it was.
+            for _ in 0..4 + worker.u.len().min(120) / 12 {
                 propose(&mut worker.u, &state, stream, |_| step, precision.sqrt().recip());
                 let rate = worker.evaluate(BLOCK)? as f64 / BLOCK as f64;
                 for (state, proposal) in state.iter_mut().zip(&worker.u) {

@@ -112,7 +112,8 @@ impl<'a> Run<'a> {
         let mut crew = Crew::new(self);
         let mut estimate = Estimate::new(self, &plan);
         let (mut used, mut per_sample, mut units, mut halted) = (self.spent, plan.evaluations, 0, false);
-        let mut next = plan.least;
+        // What one run costs is known only after the first.
+        let mut next = if plan.terms == Terms::Runs { plan.unit } else { plan.least };
         let cancelled = loop {
             let left = budget.saturating_sub(used);
             let margin = if plan.evaluations == 1.0 { 1.0 } else { 1.3 };

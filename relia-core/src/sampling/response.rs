@@ -71,9 +71,9 @@ impl Response {
         let standardized =
             |moment: f64, power: f64| if variance > 0.0 { moment / variance.powf(power) } else { 0.0 };
         let mut so_far = 0.0;
-        let accumulate = |bin: &Bin| {
+        let accumulate = |bin: Bin| {
             so_far += bin.share;
-            Bin { share: so_far / n, ..*bin }
+            Bin { share: so_far / n, ..bin }
         };
         Ok(ResponseResult {
             mean,
@@ -83,13 +83,13 @@ impl Response {
                 m4 - 4.0 * m1 * m3 + 6.0 * m1 * m1 * m2 - 3.0 * m1.powi(4) - 3.0 * variance * variance,
                 2.0,
             ),
-            bins: sketch.bins.iter().filter(|bin| bin.share > 0.0).map(accumulate).collect(),
+            bins: sketch.bins.iter().flat_map(split).filter(|bin| bin.share > 0.0).map(accumulate).collect(),
             sampling,
         })
     }
 }
 
-/// The least and greatest value seen in a bin, and its count; in a result, the share up to and including it.
+/// The least and greatest value in a bin, and its count; in a result, the share up to and including it.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 struct Bin {
@@ -98,13 +98,24 @@ struct Bin {
     share: f64,
 }
 
+/// A bin as three: a value that repeats at either end stands by itself.
+fn split(&(Bin { low, high, share }, ends): &(Bin, [f64; 2])) -> [Bin; 3] {
+    let [first, last] = ends.map(|count| if count > 1.0 && low < high { count } else { 0.0 });
+    [
+        Bin { low, high: low, share: first },
+        Bin { low, high, share: share - first - last },
+        Bin { low: high, high, share: last },
+    ]
+}
+
 #[derive(Default)]
 struct Sketch {
     /// The first values, held back until there are enough to place the bins.
     pending: Vec<f64>,
     centre: f64,
     scale: f64,
-    bins: Vec<Bin>,
+    /// Each with the counts of its least and its greatest value, so that a clipped g keeps its steps.
+    bins: Vec<(Bin, [f64; 2])>,
     /// Σ ((g − centre)/scale)ᵏ.
     sums: [f64; 5],
 }
@@ -124,7 +135,9 @@ impl Sketch {
                 .zip([1.0, y, y * y, y * y * y, y * y * y * y])
                 .for_each(|(sum, power)| *sum += power);
             let position = (y.abs() + (y * y + 1.0).sqrt()).ln().copysign(y) / SPAN;
-            let bin = &mut self.bins[((0.5 * (position + 1.0) * BINS as f64) as usize).min(BINS - 1)];
+            let (bin, ends) = &mut self.bins[((0.5 * (position + 1.0) * BINS as f64) as usize).min(BINS - 1)];
+            ends[0] = if g < bin.low { 1.0 } else { ends[0] + f64::from(g == bin.low) };
+            ends[1] = if g > bin.high { 1.0 } else { ends[1] + f64::from(g == bin.high) };
             *bin = Bin { low: bin.low.min(g), high: bin.high.max(g), share: bin.share + 1.0 };
         }
     }
@@ -137,7 +150,8 @@ impl Sketch {
             let scales =
                 [first[last - last / 4] - first[last / 4], first[last] - first[0], self.centre.abs()];
             self.scale = scales.into_iter().find(|scale| scale.is_normal()).unwrap_or(1.0);
-            self.bins = vec![Bin { low: f64::INFINITY, high: f64::NEG_INFINITY, share: 0.0 }; BINS];
+            self.bins =
+                vec![(Bin { low: f64::INFINITY, high: f64::NEG_INFINITY, share: 0.0 }, [0.0; 2]); BINS];
             self.add(&first);
         }
     }

@@ -7,7 +7,7 @@ pub(crate) use curvature::principal;
 pub(crate) use formulas::tilt;
 
 use crate::error::Error;
-use crate::form::{DesignPoint, Form, FormResult};
+use crate::form::{DesignPoint, Form, FormResult, fits};
 use crate::numeric::dense::Tangents;
 use crate::numeric::normal;
 use crate::problem::{Limit, Problem, Surface};
@@ -94,8 +94,8 @@ impl Sorm {
         let mut surface = Surface::new(problem.model(), limit);
         // Design points beyond this many, or too far out to matter, stay first-order.
         let most = if form.nearest().u.len() > 100 { 3 } else { 64 };
-        let matters = |point: &&DesignPoint| point.beta.abs() < form.beta().abs() + 3.0;
-        let mut fits: Vec<_> = form
+        let matters = |point: &&DesignPoint| point.beta.abs() <= form.beta().abs() + 3.0;
+        let mut each: Vec<_> = form
             .design_points()
             .iter()
             .take(most)
@@ -107,12 +107,12 @@ impl Sorm {
             .design_points()
             .iter()
             .enumerate()
-            .map(|(k, point)| fits.get(k).map_or(point.beta, |fit| fit.beta))
+            .map(|(k, point)| each.get(k).map_or(point.beta, |fit| fit.beta))
             .collect();
-        let Fit { curvatures, indices, beta } = fits.swap_remove(0);
+        let Fit { curvatures, indices, beta } = each.swap_remove(0);
 
         let mended = |warning: &Warning| match warning {
-            Warning::StrongCurvature { factor } => curvatures.is_some() && factor.is_finite(),
+            Warning::StrongCurvature { factor } => curvatures.is_some() && (0.4..2.5).contains(factor),
             Warning::PoorFit => curvatures.is_some() && self.point_fitting,
             _ => false,
         };
@@ -121,6 +121,14 @@ impl Sorm {
             &mut warnings,
             (!surface.is_exact() && !self.point_fitting).then_some(Warning::FiniteDifferences),
         );
+        // More is asked of the fit here than in FORM, as more is promised.
+        if surface.is_exact()
+            && curvatures.is_some()
+            && !self.point_fitting
+            && !fits(&mut surface, form.nearest(), 0.3)
+        {
+            merge(&mut warnings, [Warning::PoorFit]);
+        }
         if curvatures.is_none() && !form.nearest().is_corner() {
             merge(&mut warnings, [Warning::StrongCurvature { factor: f64::INFINITY }]);
         }

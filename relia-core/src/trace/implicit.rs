@@ -5,7 +5,7 @@
 
 use super::sweep::linearize;
 use super::tape::recorder;
-use super::{Id, Op, Real, Tape};
+use super::{Curves, Id, Op, Real, Tape};
 use crate::numeric::root;
 use nalgebra::{DMatrix, DVector};
 
@@ -39,16 +39,16 @@ pub(crate) fn root_between(f: &dyn Fn(Real) -> Real, lower: Real, upper: Real) -
     let largest = value(a).abs().max(value(b).abs());
     let found = root::between(&mut value, a, b, 0.0).filter(|&x| value(x).abs() <= largest);
     let x = found.unwrap_or(f64::NAN);
-    if traced { implicit_root(f, x) } else { Real::constant(x) }
+    if traced { implicit_root(f, x, &()) } else { Real::constant(x) }
 }
 
 /// `root`, a known root of `f`, with the derivatives that it has through whatever `f` captures.
-pub(crate) fn implicit_root(f: &dyn Fn(Real) -> Real, root: f64) -> Real {
+pub(crate) fn implicit_root(f: &dyn Fn(Real) -> Real, root: f64, curves: &impl Curves) -> Real {
     let steps = mark_local();
     let (mark, leaf) = recorder(|tape| (tape.mark(), tape.leaf(Op::Const, root)));
     let y = f(Real::node(root, leaf));
     let slope = recorder(|tape| {
-        let slope = y.id().map_or(0.0, |y| slope(tape, leaf, y));
+        let slope = y.id().map_or(0.0, |y| slope(tape, leaf, y, curves));
         tape.rewind(mark);
         slope
     });
@@ -63,7 +63,7 @@ pub(crate) fn implicit_root(f: &dyn Fn(Real) -> Real, root: f64) -> Real {
 }
 
 /// ∂y/∂x on a tape that is still being written, from the nodes after `x`.
-fn slope(tape: &Tape, x: Id, y: Id) -> f64 {
+fn slope(tape: &Tape, x: Id, y: Id, curves: &impl Curves) -> f64 {
     let mut tangents = vec![1.0];
     let tangent = |tangents: &[f64], id: Id| {
         id.checked_sub(x).and_then(|i| tangents.get(i as usize).copied()).unwrap_or(0.0)
@@ -71,7 +71,7 @@ fn slope(tape: &Tape, x: Id, y: Id) -> f64 {
     for &node in &tape.nodes[x as usize + 1..] {
         let operands = [node.a, node.b];
         let [a, b] = operands.map(|id| tape.values[id as usize]);
-        let partials = linearize(node, a, b, &()).1;
+        let partials = linearize(node, a, b, curves).1;
         let terms = operands.iter().zip(partials).map(|(&id, d)| (tangent(&tangents, id), d));
         tangents.push(terms.filter(|&(t, d)| t != 0.0 && d != 0.0).map(|(t, d)| t * d).sum());
     }

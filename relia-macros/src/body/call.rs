@@ -92,7 +92,9 @@ impl Rewriter<'_> {
                     shape.is_random().then(|| Expr::Verbatim(quote!(#private::AsReal::into_real(#value)))),
                 )
             }
-            _ => (self.standard_call(call, &path).unwrap_or_else(|| self.call_helper(call, &path)), None),
+            _ => self
+                .standard_call(call, &path)
+                .map_or_else(|| self.call_helper(call, &path), |shape| (shape, None)),
         };
         if let Some(replacement) = replacement {
             *expr = replacement;
@@ -211,12 +213,12 @@ impl Rewriter<'_> {
 
     /// With a random argument, calls the function's twin. The `use` brings in the twin's type if there is one;
     /// if not, the name still means the stand-in, whose call fails with our message.
-    fn call_helper(&mut self, call: &mut ExprCall, path: &ExprPath) -> Shape {
+    fn call_helper(&mut self, call: &mut ExprCall, path: &ExprPath) -> (Shape, Option<Expr>) {
         if !self.helper_arguments(call.args.iter_mut()) {
-            return Shape::Plain;
+            return (Shape::Plain, None);
         }
         let mut plain = path.path.clone();
-        let Some(last) = plain.segments.last_mut() else { return Shape::Opaque };
+        let Some(last) = plain.segments.last_mut() else { return (Shape::Opaque, None) };
         let (name, generics) =
             (last.ident.clone(), std::mem::replace(&mut last.arguments, PathArguments::None));
         let owner = plain.segments.iter().rev().nth(1).map(|owner| owner.ident.to_string());
@@ -234,7 +236,8 @@ impl Rewriter<'_> {
         }
         let (alias, method) = (hidden("helper"), Ident::new("__relia_traced", at(name.span())));
         let (marker, function) = refusal(&name, &method, call.args.len(), &TokenStream::new());
-        *call.func = Expr::Verbatim(quote_spanned!(at(name.span())=> ({
+        let arguments = &call.args;
+        let twin = Expr::Verbatim(quote_spanned!(at(name.span())=> ({
             #marker
             #[allow(non_camel_case_types, dead_code)]
             struct #alias {}
@@ -242,10 +245,10 @@ impl Rewriter<'_> {
             {
                 #[allow(unused_imports)]
                 use #plain as #alias;
-                #alias::#method #generics
+                #alias::#method #generics(#arguments)
             }
         })));
-        Shape::Opaque
+        (Shape::Opaque, Some(twin))
     }
 
     /// Rewrites a closure, or a function's name, that will be called with arguments of these shapes.

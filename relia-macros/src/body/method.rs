@@ -169,6 +169,7 @@ impl Rewriter<'_> {
                 each(self);
                 item
             }
+            "collect" => receiver.clone(),
             "enumerate" => Shape::tuple(vec![Shape::Plain, item]).sequence(),
             "zip" => Shape::tuple(vec![item, each(self).pop()?.element()]).sequence(),
             "unzip" => Shape::tuple(vec![item.field(0).sequence(), item.field(1).sequence()]),

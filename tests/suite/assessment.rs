@@ -1,0 +1,79 @@
+//! `Assessment`.
+
+use crate::catalogue::{equicorrelated, hard, phi, problem, references};
+use crate::{Outcome, standard};
+use relia::prelude::*;
+
+#[test]
+fn every_reference_problem_is_within_eight_per_cent() -> Outcome {
+    for reference in references() {
+        for seed in 1..3 {
+            let assessment = Assessment::new().seed(seed).run(&reference.problem)?;
+            close!(assessment.pf(), reference.pf, 0.08, "{}", reference.name);
+            assert!(
+                assessment.cov() <= 0.02 && assessment.warnings().is_empty(),
+                "{}\n{assessment}",
+                reference.name
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn problems_made_to_mislead_do_not() -> Outcome {
+    for case in hard::all() {
+        let assessment = Assessment::new().seed(1).run(&case.problem)?;
+        close!(assessment.pf(), case.pf, 0.08, "{}\n{assessment}", case.name);
+        assert!(!warns!(assessment, Warning::Unconfirmed), "{}\n{assessment}", case.name);
+    }
+    Ok(())
+}
+
+#[test]
+fn it_says_whether_form_and_sorm_will_do() -> Outcome {
+    for (name, form, sorm, why) in [
+        ("rotation", true, true, "is adequate"),
+        ("beam", false, true, "not flat"),
+        ("rp28", false, false, "several design points"),
+        ("rp63", false, true, "origin fails"),
+    ] {
+        let assessment = Assessment::new().run(&problem(name))?;
+        assert_eq!(
+            (assessment.form_is_adequate(), assessment.sorm_is_adequate()),
+            (Some(form), Some(sorm)),
+            "{name}"
+        );
+        assert!(assessment.verdict().contains(why) && assessment.steps().len() >= 3, "{assessment}");
+    }
+    Ok(())
+}
+
+#[test]
+fn it_answers_for_systems_and_when_form_fails() -> Outcome {
+    close!(Assessment::new().run(&equicorrelated::<11>(6.0, 0.9, System::series))?.pf(), 6.5428073e-9, 0.08);
+    close!(Assessment::new().run(&equicorrelated::<6>(3.0, 0.5, System::parallel))?.pf(), 1.8991682e-6, 0.08);
+    let undefined_at_origin =
+        Problem::new(standard(2), limit_state!(|u: [f64; 2]| 4.5 - u[0] * u[1] / u[1]))?;
+    close!(Assessment::new().run(&undefined_at_origin)?.pf(), phi(-4.5), 0.08);
+    Ok(())
+}
+
+#[test]
+fn it_says_when_it_has_no_trustworthy_figure() -> Outcome {
+    let starved = Assessment::new().max_evaluations(1500).run(&problem("rp107"))?;
+    assert!(
+        warns!(starved, Warning::Unconfirmed)
+            && starved.evaluations() <= 1500
+            && starved.form_is_adequate().is_none(),
+        "{starved}"
+    );
+    let never = Assessment::new()
+        .max_evaluations(3_000_000)
+        .run(&Problem::new(standard(2), limit_state!(|u: [f64; 2]| 2.0 + u[0].sin()))?)?;
+    assert!(
+        never.pf() == 0.0 && warns!(never, Warning::NoFailures) && warns!(never, Warning::Unconfirmed),
+        "{never}"
+    );
+    Ok(())
+}

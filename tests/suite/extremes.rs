@@ -1,0 +1,229 @@
+//! Extreme and invalid numbers at every public constructor and setter: an answer or a typed error, and no panic.
+
+use crate::catalogue::samplers::SAMPLERS;
+use crate::{sample, seeded};
+use rand::RngExt;
+use relia::prelude::*;
+use relia::{Error, Multinormal, classical};
+
+const NUMBERS: [f64; 16] = [
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    0.3,
+    2.5,
+    7.0,
+    1e300,
+    -1e300,
+    1e-300,
+    5e-324,
+    1e-9,
+    1e9,
+    f64::INFINITY,
+    f64::NEG_INFINITY,
+    f64::NAN,
+];
+const COUNTS: [u64; 5] = [0, 1, 2, 25, u64::MAX];
+
+fn pick(rng: &mut impl rand::Rng) -> f64 {
+    NUMBERS[rng.random_range(0..NUMBERS.len())]
+}
+
+/// An error must have words, and an answer must have no NaN in it.
+fn sound<T: std::fmt::Display>(outcome: Result<T, Error>, context: &dyn std::fmt::Debug) {
+    match outcome {
+        Ok(answer) => assert!(
+            !answer
+                .to_string()
+                .lines()
+                .take_while(|line| !line.contains("warning"))
+                .any(|line| line.contains("NaN") && !line.contains("no figure")),
+            "{context:?}\n{answer}"
+        ),
+        Err(error) => assert!(error.to_string().len() > 10),
+    }
+}
+
+fn distribution(rng: &mut impl rand::Rng) -> Result<Distribution, Error> {
+    let [a, b, c, d] = [(); 4].map(|()| pick(rng));
+    let moments =
+        ["Normal", "LogNormal", "Gumbel", "GumbelMin", "Weibull", "Frechet", "Gamma", "Uniform", "Beta"];
+    let family = Family::new(moments[rng.random_range(0..moments.len())]);
+    let made = match rng.random_range(0..26) {
+        0 => LogNormal::from_mu_sigma(a, b),
+        1 => Gumbel::from_location_scale(a, b),
+        2 => GumbelMin::from_location_scale(a, b),
+        3 => Weibull::from_shape_scale(a, b),
+        4 => Frechet::from_shape_scale(a, b),
+        5 => Gamma::from_shape_scale(a, b),
+        6 => Exponential::from_rate(a).and(Exponential::from_mean(b)),
+        7 => Uniform::new(a, b),
+        8 => Beta::from_alpha_beta(a, b),
+        9 => Triangular::new(a, b, c),
+        10 => Gev::new(a, b, c),
+        11 => GeneralizedPareto::new(a, b, c),
+        12 => Rayleigh::new(a),
+        13 => Logistic::new(a, b),
+        14 => StudentT::new(a, b, c),
+        15 => ChiSquared::new(a),
+        16 => Constant::new(a),
+        17..20 => family.with("mean", a).with("sd", b).build(),
+        20..22 => family.with("mean", a).with("cov", b).build(),
+        22 => family.with("mean", a).with("sd", b).with("shift", c).build(),
+        23 => family.fractile(0.3, a).with("cov", b).with("shift", c).build(),
+        _ => family.fractile(a, b).with("cov", c).build(),
+    }?;
+    match rng.random_range(0..8) {
+        0 => made.truncated(c, d),
+        1 => made.max_of(d),
+        2 => made.min_of(d),
+        _ => Ok(made),
+    }
+}
+
+#[test]
+fn distributions_and_models() {
+    let mut rng = seeded(10);
+    for _ in 0..std::env::var("RELIA_CASES").map_or(3000, |count| 50 * count.parse::<u32>().unwrap()) {
+        let Ok(d) = distribution(&mut rng) else { continue };
+        for x in NUMBERS.into_iter().filter(|x| !x.is_nan()) {
+            assert!(
+                (0.0..=1.0).contains(&d.cdf(x)) && (0.0..=1.0).contains(&d.sf(x)) && d.pdf(x) >= 0.0,
+                "{d} at x = {x:e}: {} {}",
+                d.cdf(x),
+                d.pdf(x)
+            );
+            assert!(!d.from_standard(x).is_nan(), "{d} at u = {x:e}");
+            let _ = (d.quantile(x), d.equivalent_normal(x), d.from_standard_with_derivatives(x));
+        }
+        assert!(d.sd() >= 0.0, "{d}");
+        let (value, other) = (pick(&mut rng), Normal::new(0.0, 1.0).unwrap());
+        sound(classical::exact_pf(&d, &other), &d);
+        sound(
+            classical::safety_margin_index(&d, &other, value)
+                .and(classical::safety_factor_index(&d, &d, value)),
+            &d,
+        );
+        let model = Model::builder().variable("X", d.clone()).variable("Y", other);
+        let model = match rng.random_range(0..12) {
+            0 => model.correlation("X", "Y", value),
+            1 => model.rank_correlation("X", "Y", value),
+            2 => model.normal_correlation("X", "Y", value),
+            3 => model.covariance_matrix(&["X", "Y"], &[[value, 0.3], [0.3, 1.0]]),
+            4 => model.copula("X", "Y", Copula::morgenstern(value)),
+            5 => model.copula("X", "Y", Copula::morgenstern_from_rho(value)),
+            6 => model.copula("X", "Y", Copula::clayton(value)),
+            7 => model.copula("X", "Y", Copula::frank(value)),
+            8 => model.copula("X", "Y", Copula::gumbel(value)),
+            _ => model,
+        };
+        let Ok(problem) = model.build().and_then(|model| Problem::new(model, limit_state!(3.0 - X - Y)))
+        else {
+            continue;
+        };
+        let (model, point, context) = (problem.model(), [pick(&mut rng), pick(&mut rng)], (&problem, value));
+        sound(model.from_standard(&point), &context);
+        sound(model.pdf(&point), &(context, point));
+        let _ = (model.jacobian(&point), model.inverse_jacobian(&point));
+        sound(Sorm::new().run(&problem), &context);
+        sound(Sensitivity::new().run(&problem), &context);
+        sound(MonteCarlo::new().samples(300).run(&problem), &context);
+    }
+}
+
+#[test]
+fn methods_and_their_setters() {
+    let mut rng = seeded(11);
+    let algorithms = [
+        Algorithm::Newton,
+        Algorithm::HlRf,
+        Algorithm::ImprovedHlRf,
+        Algorithm::EquivalentNormal,
+        Algorithm::Sqp,
+        Algorithm::GradientProjection,
+        Algorithm::Cobyla,
+    ];
+    for round in 0..std::env::var("RELIA_CASES").map_or(160, |count| count.parse().unwrap()) {
+        let [a, b, c, d] = [(); 4].map(|()| pick(&mut rng));
+        let (count, offset, factor) = (
+            COUNTS[round % COUNTS.len()],
+            if round % 3 == 0 { d } else { 2.0 },
+            if round % 4 == 0 { c } else { 1.0 },
+        );
+        let model =
+            Model::builder().array("u", 2, Normal::new(0.0, 1.0).unwrap()).param("p", 0.5).build().unwrap();
+        let limit: Limit = match round % 7 {
+            0 => BlackBox::new(["u[0]", "p"], move |x| Ok::<_, String>(offset + x[1] - factor * x[0]))
+                .step(if round % 2 == 0 { a } else { 1e-3 })
+                .into(),
+            1 => limit_state!(|u: [f64; 2], p| (offset + p - factor * u[0]).max(u[1].floor())).into(),
+            _ => limit_state!(|u: [f64; 2], p| offset + p - factor * u[0] + 0.1 * u[1] * u[1]).into(),
+        };
+        let Ok(problem) = Problem::new(model, limit) else { continue };
+        let (context, form) =
+            ((round, a, b, c, d), Form::new().algorithm(algorithms[rng.random_range(0..algorithms.len())]));
+        for form in [
+            form.clone(),
+            form.clone().tolerance(a),
+            form.clone().max_iterations(count as usize),
+            form.start([a, b]),
+        ] {
+            sound(Sorm::new().form(form.clone()).run(&problem), &context);
+            sound(Sorm::new().form(form.clone()).point_fitting().run(&problem), &context);
+            sound(SystemForm::new().form(form).second_order().run(&problem), &context);
+        }
+        sound(Fosm::new().run(&problem).and(Sosm::new().run(&problem)), &context);
+        let sampler = SAMPLERS[round % SAMPLERS.len()];
+        sound(
+            sample!(sampler, &problem, samples(count)).inspect(|result| {
+                assert!(result.confidence_interval(a).0 <= result.confidence_interval(a).1)
+            }),
+            &context,
+        );
+        sound(sample!(sampler, &problem, target_cov(a), max_evaluations(count.min(20_000))), &context);
+        sound(sample!(sampler, &problem, threads(count as usize), seed(count), samples(40)), &context);
+        sound(Assessment::new().target_cov(b).max_evaluations(count.min(20_000)).run(&problem), &context);
+        sound(
+            Response::new()
+                .samples(count)
+                .run(&problem)
+                .inspect(|g| drop((g.cdf(a), g.quantile(a), g.histogram(count as usize)))),
+            &context,
+        );
+        sound(problem.with_param("p", a).and_then(|problem| Form::new().run(&problem)), &context);
+        sound(
+            Inverse::new("p")
+                .target_beta(a)
+                .run(&problem)
+                .and(Inverse::new("p").target_pf(0.01).bounds(a, b).run(&problem)),
+            &context,
+        );
+        sound(Sweep::new("p", [a, 1.0]).run(&problem).map(|sweep| sweep.points().len()), &context);
+        sound(PartialFactors::new().fractile("u[0]", a).characteristic("u[1]", b).run(&problem), &context);
+        sound(
+            Optimization::new(limit_state!(|p| factor * p)).vary("p", a, b).target_pf(0.3).run(&problem),
+            &context,
+        );
+        sound(problem.turkstra(&[("u[0]", a)]).map(|cases| cases.len()), &context);
+        sound(
+            Multinormal::new(&[[1.0, c], [c, 1.0]])
+                .and_then(|law| Ok(law.cdf(&[a, b])?.value() + law.complement(&[a, b])?.value())),
+            &context,
+        );
+        sound(classical::beta_for_period(a, b, c), &context);
+        sound(classical::beta_from_pf(a).and(classical::pf_from_beta(b)), &context);
+        #[cfg(feature = "plot")]
+        if let (Ok(form), Ok(response)) =
+            (Form::new().run(&problem), Response::new().samples(30).run(&problem))
+        {
+            Report::new(&problem)
+                .result(&form)
+                .result(&response)
+                .result(response.sampling())
+                .to_html()
+                .unwrap();
+        }
+    }
+    assert!(Sweep::new("p", std::iter::repeat(1.0)).run(&crate::catalogue::problem("beam")).is_err());
+}

@@ -1,0 +1,117 @@
+//! The tests, as one program so that they link once.
+
+/// Asserts |a − b| ≤ tolerance·max(1, |b|).
+macro_rules! near {
+    ($a:expr, $b:expr, $tolerance:expr $(, $($context:tt)+)?) => {{
+        let (a, b): (f64, f64) = ($a, $b);
+        assert!(a == b || (a - b).abs() <= $tolerance * b.abs().max(1.0), "{a:e} is not {b:e} {}", concat!("") .to_owned() $(+ &format!($($context)+))?);
+    }};
+}
+
+/// Asserts |a − b| ≤ tolerance·|b|.
+macro_rules! close {
+    ($a:expr, $b:expr, $tolerance:expr $(, $($context:tt)+)?) => {{
+        let (a, b): (f64, f64) = ($a, $b);
+        assert!(a == b || (a - b).abs() <= $tolerance * b.abs(), "{a:e} is not {b:e} {}", concat!("") .to_owned() $(+ &format!($($context)+))?);
+    }};
+}
+
+/// Asserts that a result is an error whose message has all these words.
+macro_rules! refused {
+    ($result:expr, $($words:expr),+) => {{
+        let message = $result.map(drop).expect_err("it should be refused").to_string();
+        $(assert!(message.contains($words), "`{}` is not in: {message}", $words);)+
+    }};
+}
+
+/// Whether a result has a warning of this pattern.
+macro_rules! warns {
+    ($result:expr, $pattern:pat) => {
+        $result.warnings().iter().any(|warning| matches!(warning, $pattern))
+    };
+}
+
+mod algorithms;
+mod assessment;
+mod black_box;
+mod catalogue;
+mod corpus;
+mod dependence;
+mod derivatives;
+mod design;
+mod distributions;
+mod extremes;
+mod form;
+mod generated;
+mod helpers;
+mod language;
+mod moments;
+mod reports;
+mod sampling;
+mod sorm;
+mod systems;
+
+use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+
+type Outcome = Result<(), relia::Error>;
+
+fn seeded(seed: u64) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(seed)
+}
+
+/// `n` standard normal variables, named `u[0]` and so on.
+fn standard(n: usize) -> relia::Model {
+    relia::Model::builder().array("u", n, relia::Normal::new(0.0, 1.0).unwrap()).build().unwrap()
+}
+
+/// f′(x) by Richardson's extrapolation of central differences.
+fn slope(f: impl Fn(f64) -> f64, x: f64, h: f64) -> f64 {
+    let central = |h: f64| (f(x + h) - f(x - h)) / (2.0 * h);
+    (4.0 * central(h) - central(2.0 * h)) / 3.0
+}
+
+/// Checks a limit state against the same body in plain `f64`: the value exactly, and derivatives by differences.
+/// Returns false, without checking derivatives, if a kink lies within the differences' reach.
+fn agrees<const N: usize>(
+    g: &relia::LimitState<N, impl Fn(&[relia::__private::Real]) -> relia::__private::Real>,
+    plain: &dyn Fn(&[f64]) -> f64,
+    x: [f64; N],
+) -> bool {
+    let dual = g.eval(&x.map(|x| relia::num_dual::Dual64::new(x, 1.0)));
+    compare(
+        &g.to_string(),
+        (g.value(&x), dual.eps),
+        g.gradient(&x).as_slice(),
+        g.hessian(&x).as_slice(),
+        plain,
+        &x,
+    )
+}
+
+fn compare(
+    name: &str,
+    (value, total): (f64, f64),
+    gradient: &[f64],
+    hessian: &[f64],
+    plain: &dyn Fn(&[f64]) -> f64,
+    x: &[f64],
+) -> bool {
+    assert_eq!(value, plain(x), "{name}");
+    let partial =
+        |x: &[f64], i: usize, h: f64| slope(|v| plain(&[&x[..i], &[v], &x[i + 1..]].concat()), x[i], h);
+    let second = |i: usize, j: usize, h: f64| {
+        slope(|v| partial(&[&x[..j], &[v], &x[j + 1..]].concat(), i, h), x[j], h)
+    };
+    let size = hessian.iter().chain(gradient).fold(value.abs().max(1.0), |size, v| size.max(v.abs()));
+    let pairs = || (0..x.len()).flat_map(|i| (0..x.len()).map(move |j| (i, j)));
+    if pairs().any(|(i, j)| (second(i, j, 1e-3) - second(i, j, 2.3e-3)).abs() > 1e-6 * size) {
+        return false;
+    }
+    (0..x.len())
+        .for_each(|i| near!(gradient[i] / size, partial(x, i, 1e-4) / size, 1e-8, "gradient {i} of {name}"));
+    pairs().for_each(|(i, j)| {
+        near!(hessian[i * x.len() + j] / size, second(i, j, 1e-3) / size, 1e-6, "Hessian {i} {j} of {name}")
+    });
+    near!(total / size, gradient.iter().sum::<f64>() / size, 1e-12, "eval of {name}");
+    true
+}
