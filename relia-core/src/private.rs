@@ -65,6 +65,14 @@ impl Block for Result<Distribution, Error> {
     }
 }
 
+/// For the benchmark: draws `blocks` blocks of normal numbers in each of `columns` columns, and nothing else.
+pub fn draw_normals(columns: usize, blocks: usize) -> usize {
+    let (mut stream, mut u) =
+        (crate::numeric::random::Stream::new(0, 0), crate::numeric::simd::Column::several(columns));
+    (0..blocks).for_each(|_| stream.normals(std::hint::black_box(&mut u)));
+    blocks * crate::numeric::simd::BLOCK
+}
+
 pub fn definition(distribution: Result<Distribution, Error>) -> Definition {
     Definition::fallible(distribution)
 }

@@ -45,20 +45,18 @@ pub(super) fn refusal(
     let message = format!("`{name}` is given a random value, but it is not `#[differentiable]`");
     let label =
         format!("put `#[differentiable]` on `{name}`, or wrap code that you cannot change in a `BlackBox`");
-    let rest: Vec<_> = (1..count).map(|i| format_ident!("A{i}")).collect();
+    let types: Vec<_> = (0..count).map(|i| format_ident!("A{i}")).collect();
     let marker = quote! {
         #[diagnostic::on_unimplemented(message = #message, label = #label)]
         #[allow(dead_code)]
-        trait Differentiable { type Out; }
-        // With one implementation, rustc neither guesses the type from it nor asks for one to be added.
+        trait Differentiable<R> {}
+        // With no implementation, rustc would suggest adding one.
         #[diagnostic::do_not_recommend]
-        impl Differentiable for ::core::convert::Infallible { type Out = (); }
-        #[diagnostic::do_not_recommend]
-        impl Differentiable for ::core::marker::PhantomPinned { type Out = (); }
+        impl Differentiable<()> for ::core::convert::Infallible {}
     };
     let function = quote! {
         #[allow(dead_code, clippy::all, clippy::pedantic)]
-        fn #method<A0: Differentiable, #(#rest),*>(#receiver _: A0, #(_: #rest),*) -> A0::Out { ::core::unreachable!() }
+        fn #method<R, #(#types),*>(#receiver #(_: #types),*) -> R where (): Differentiable<R> { ::core::unreachable!() }
     };
     (marker, function)
 }
@@ -234,7 +232,8 @@ impl Rewriter<'_> {
             };
             self.errors.on(path, format!("there is no such function of a random value; write {advice}"));
         }
-        let (alias, method) = (hidden("helper"), Ident::new("__relia_traced", at(name.span())));
+        let (alias, method) =
+            (Ident::new("__relia_helper", at(name.span())), Ident::new("__relia_traced", at(name.span())));
         let (marker, function) = refusal(&name, &method, call.args.len(), &TokenStream::new());
         let arguments = &call.args;
         let twin = Expr::Verbatim(quote_spanned!(at(name.span())=> ({

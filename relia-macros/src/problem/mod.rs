@@ -5,7 +5,7 @@ mod parse;
 mod scope;
 
 use crate::body::{self, Names};
-use crate::support::{Errors, Input, Krate, allowances, at, bare, hidden, name_of, warning};
+use crate::support::{Errors, Input, Krate, allowances, bare, hidden, name_of, warning};
 use parse::{Law, PairValue, Statements, Variable};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -189,7 +189,9 @@ impl Expander<'_> {
             self.plain(&self.scope.body(expr, &self.scope.uses(expr, Some(&variable.input.name))), count)
         };
         let value = code(block, false);
-        let mut made = quote_spanned!(at(block.span())=> #private::Block::distribution(#value));
+        // Braces with the user's span make rustc point at the block.
+        let value = quote_spanned!(block.span()=> { #value });
+        let mut made = quote!(#private::Block::distribution(#value));
         for (name, values) in &variable.modifiers {
             let values: Vec<_> = values.iter().map(|value| code(value, name != "truncated")).collect();
             made = quote!(#made.and_then(|#distribution| #distribution.#name(#(#values),*)));

@@ -2,7 +2,7 @@
 
 use crate::support::{Input, bare, name_of};
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use syn::parse::{Parse, ParseStream};
 use syn::{Expr, LitInt, Local, Stmt, Token, parenthesized, token};
 
@@ -66,8 +66,7 @@ impl End {
 
 impl ToTokens for End {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self { name, index } = self;
-        tokens.extend(quote!(#name #index));
+        self.name.to_tokens(tokens);
     }
 }
 

@@ -215,6 +215,22 @@ pub fn build(name: &str) -> Result<Problem, relia::Error> {
             X ~ Exponential(rate = 1.0);
             limit g = 45.0 - X;
         },
+        // A light oscillator on a heavy one, under white noise: a long formula for the benchmark.
+        "oscillator" => problem! {
+            mp ~ LogNormal(mean = 1.5, cov = 0.1);
+            ms ~ LogNormal(mean = 0.01, cov = 0.1);
+            kp ~ LogNormal(mean = 1.0, cov = 0.2);
+            ks ~ LogNormal(mean = 0.01, cov = 0.2);
+            zp ~ LogNormal(mean = 0.05, cov = 0.4);
+            zs ~ LogNormal(mean = 0.02, cov = 0.5);
+            S0 ~ LogNormal(mean = 100.0, cov = 0.1);
+            Fs ~ LogNormal(mean = 15.0, cov = 0.1);
+            let (wp, ws) = (sqrt(kp/mp), sqrt(ks/ms));
+            let (wa, za) = ((wp + ws)/2.0, (zp + zs)/2.0);
+            let tuning = za*zs/(zp*zs*(4.0*za.powi(2) + ((wp - ws)/wa).powi(2)) + ms/mp*za.powi(2));
+            let power = PI*S0/(4.0*zs*ws.powi(3))*tuning*(zp*wp.powi(3) + zs*ws.powi(3))*wp/(4.0*za*wa.powi(4));
+            limit g = Fs - 3.0*ks*sqrt(power);
+        },
         _ => panic!("no problem is named {name}"),
     }
 }

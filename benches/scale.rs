@@ -1,0 +1,141 @@
+//! Large problems, systems, `Assessment`, memory and rebuild times.
+
+#[path = "../tests/suite/catalogue/mod.rs"]
+mod catalogue;
+#[path = "common/timing.rs"]
+mod timing;
+
+use relia::prelude::*;
+use std::error::Error;
+use std::process::Command;
+use std::time::Instant;
+use timing::{seconds, show};
+
+/// A sum of lognormal loads with a coupling between neighbours, so that the Hessian is not diagonal.
+fn chain<const N: usize>() -> Problem {
+    let variable = |model: relia::ModelBuilder, i: usize| {
+        model
+            .variable(format!("x[{i}]"), LogNormal::from_mean_cov(1.0, 0.1 + 0.01 * (i % 11) as f64).unwrap())
+    };
+    let capacity = 1.1 * N as f64 + 0.6 * (N as f64).sqrt();
+    let g = limit_state!(
+        |x: [f64; N]| capacity - (0..N).map(|i| x[i] + 0.1 * x[i] * x[(i + 1) % N]).sum::<f64>()
+    );
+    Problem::new((0..N).fold(Model::builder(), variable).build().unwrap(), g).unwrap()
+}
+
+fn correlated_model() -> Model {
+    let families = [
+        Gumbel::from_mean_cov,
+        Weibull::from_mean_cov,
+        Gamma::from_mean_cov,
+        LogNormal::from_mean_cov,
+        Frechet::from_mean_cov,
+    ];
+    let names: Vec<String> = (0..100).map(|i| format!("x{i}")).collect();
+    let rows: Vec<Vec<f64>> =
+        (0..100).map(|i| (0..100).map(|j| if i == j { 1.0 } else { 0.4 }).collect()).collect();
+    let variable = |model: relia::ModelBuilder, i: usize| {
+        model.variable(&names[i], families[i % 5](10.0, 0.1 + 0.002 * i as f64).unwrap())
+    };
+    (0..100).fold(Model::builder(), variable).correlation_matrix(&names, &rows).build().unwrap()
+}
+
+/// Runs one job, and prints its time and the process's peak memory, which only Linux reports.
+fn alone(job: &str) -> Result<(), Box<dyn Error>> {
+    let start = Instant::now();
+    match job {
+        "--sorm" => drop(Sorm::new().run(&chain::<1000>())?),
+        _ => drop(MonteCarlo::new().samples(1_000_000_000).run(&catalogue::problem("beam"))?),
+    }
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+    print!(
+        "{}, {}",
+        show(start.elapsed().as_secs_f64()),
+        peak.map_or("memory unknown".into(), |kb| format!("{:.0} MB", kb / 1e3))
+    );
+    Ok(())
+}
+
+/// The time to rebuild a crate that depends on relia, after an edit of its limit state.
+fn rebuild(profile: &str) -> Result<f64, Box<dyn Error>> {
+    let (root, folder) = (env!("CARGO_MANIFEST_DIR"), concat!(env!("CARGO_TARGET_TMPDIR"), "/user"));
+    std::fs::create_dir_all(format!("{folder}/src"))?;
+    let manifest = format!(
+        "[package]\nname = \"user\"\nedition = \"2024\"\n[dependencies]\nrelia = {{ path = {root:?} }}\n[workspace]\n"
+    );
+    std::fs::write(format!("{folder}/Cargo.toml"), manifest)?;
+    let mut time = 0.0;
+    for divisor in ["/4.0", "/4.5"] {
+        std::fs::write(
+            format!("{folder}/src/main.rs"),
+            include_str!("../examples/beam.rs").replace("/4.0", divisor),
+        )?;
+        let start = Instant::now();
+        assert!(
+            Command::new(env!("CARGO"))
+                .args(["build", "--quiet", "--profile", profile])
+                .current_dir(folder)
+                .status()?
+                .success()
+        );
+        time = start.elapsed().as_secs_f64();
+    }
+    Ok(time)
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    if let Some(job) = std::env::args().find(|argument| argument == "--sorm" || argument == "--billion") {
+        return alone(&job);
+    }
+    println!("\n| variables | local FORM | default FORM | SORM |\n| --- | --- | --- | --- |");
+    for problem in [chain::<10>(), chain::<100>(), chain::<1000>()] {
+        let [local, global] =
+            [Form::new().local(), Form::new()].map(|form| show(seconds(|| form.run(&problem).unwrap())));
+        println!(
+            "| {} | {local} | {global} | {} |",
+            problem.model().dimension(),
+            show(seconds(|| Sorm::new().run(&problem).unwrap()))
+        );
+    }
+
+    println!("\n| job | takes |\n| --- | --- |");
+    for (job, flag) in [
+        ("SORM in 1,000 variables, in a new process", "--sorm"),
+        ("1e9 samples of `beam`, in a new process", "--billion"),
+    ] {
+        println!(
+            "| {job} | {} |",
+            String::from_utf8(Command::new(std::env::current_exe()?).arg(flag).output()?.stdout)?
+        );
+    }
+    println!(
+        "| a model of 100 fully correlated non-normal variables | {} |",
+        show(seconds(correlated_model))
+    );
+    let cantilever = catalogue::cantilever(Gumbel::from_mean_sd(5.0, 0.75)?, System::series);
+    for (job, problem) in [
+        ("the cantilever", cantilever),
+        ("a series of 50", catalogue::equicorrelated::<51>(4.0, 0.7, System::series)),
+    ] {
+        println!(
+            "| `SystemForm` on {job} | {} |",
+            show(seconds(|| SystemForm::new().run(&problem).unwrap()))
+        );
+    }
+    let assess = |reference: catalogue::Reference| {
+        (seconds(|| Assessment::new().run(&reference.problem).unwrap()), reference.name)
+    };
+    let mut times: Vec<_> = catalogue::references().into_iter().map(assess).collect();
+    times.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (median, slowest) = (&times[times.len() / 2], &times[times.len() - 1]);
+    println!("| `Assessment` on the median reference problem | {} |", show(median.0));
+    println!("| `Assessment` on the slowest, `{}` | {} |", slowest.1, show(slowest.0));
+    for (name, profile) in [("debug", "dev"), ("release", "release")] {
+        println!("| rebuilding a user's crate after an edit, in {name} | {} |", show(rebuild(profile)?));
+    }
+    Ok(())
+}
