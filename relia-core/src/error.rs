@@ -301,12 +301,19 @@ impl fmt::Display for Breakdown {
 }
 
 /// One row of a search's iteration table. Row 0 is the start.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Iteration {
     pub(crate) beta: f64,
     pub(crate) g: f64,
     pub(crate) u: Coordinates,
+}
+
+/// `SmallVec`'s own clone goes element by element, which shows in a solve of two microseconds.
+impl Clone for Iteration {
+    fn clone(&self) -> Self {
+        Self { u: Coordinates::from_slice(&self.u), ..*self }
+    }
 }
 
 impl Iteration {

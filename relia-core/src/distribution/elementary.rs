@@ -189,10 +189,10 @@ impl Law for NearlyNormal {
 
     fn u(&self, x: f64) -> f64 {
         let residual = |u| {
-            let [y, slope, _] = self.jet(u);
-            (y - x, slope)
+            let [y, first, second] = self.jet(u);
+            [y - x, first, second]
         };
         let start = (x - self.0[0]) / self.0[1];
-        if start.abs() > 1e100 { start } else { root::newton(residual, start, 1.0) }
+        if start.abs() > 1e100 { start } else { root::halley(residual, start, 1.0) }
     }
 }

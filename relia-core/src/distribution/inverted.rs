@@ -10,20 +10,21 @@ use crate::numeric::{Jet, compose, logistic, normal, root};
 /// From this shape on, a Cornish–Fisher series is exact to rounding, and the inversion would be slow.
 const NEARLY_NORMAL: f64 = 1e5;
 
-/// The y at which the smaller of the `tails` has the logarithm `ln_p`.
+/// The y at which the smaller of the `tails` has the logarithm `ln_p`. `ln_density` also gives its slope.
 fn invert(
     (ln_p, lower): (f64, bool),
     tails: impl Fn(f64) -> (f64, f64),
-    ln_density: impl Fn(f64) -> f64,
+    ln_density: impl Fn(f64) -> (f64, f64),
     start: f64,
     scale: f64,
 ) -> f64 {
     let residual = |y: f64| {
-        let (below, above) = tails(y);
+        let ((below, above), (density, slope)) = (tails(y), ln_density(y));
         let (tail, side) = if lower { (below, 1.0) } else { (above, -1.0) };
-        (side * (tail - ln_p), (ln_density(y) - tail).exp())
+        let first = (density - tail).exp();
+        [side * (tail - ln_p), first, first * (slope - side * first)]
     };
-    root::newton(residual, start, scale.min(1.0))
+    root::halley(residual, start, scale.min(1.0))
 }
 
 fn smaller_tail(u: f64) -> (f64, bool) {
@@ -31,7 +32,7 @@ fn smaller_tail(u: f64) -> (f64, bool) {
 }
 
 /// The jet of y(u), from the log of y's density and that log's slope.
-fn jet_at(u: f64, y: f64, ln_density: f64, slope: f64) -> Jet {
+fn jet_at(u: f64, y: f64, (ln_density, slope): (f64, f64)) -> Jet {
     let first = (normal::ln_pdf(u) - ln_density).exp();
     [y, first, -first * (u + first * slope)]
 }
@@ -40,7 +41,7 @@ pub(super) struct StandardGamma(pub(super) f64);
 
 impl StandardGamma {
     /// The series for (X − a)/√a.
-    fn series(&self) -> Option<NearlyNormal> {
+    fn series(&self) -> NearlyNormal {
         let s = self.0.sqrt().recip();
         let (s2, s3, s4) = (s * s / 36.0, s.powi(3) / 810.0, s.powi(4) / 38880.0);
         let c = [
@@ -51,33 +52,32 @@ impl StandardGamma {
             -3.0 * s3,
             9.0 * s4,
         ];
-        (self.0 >= NEARLY_NORMAL).then(|| NearlyNormal([c[0], c[1], c[2], c[3], c[4], c[5], 0.0, 0.0]))
+        NearlyNormal([c[0], c[1], c[2], c[3], c[4], c[5], 0.0, 0.0])
     }
 }
 
 impl Law for StandardGamma {
     fn jet(&self, u: f64) -> Jet {
         let a = self.0;
-        if let Some(series) = self.series() {
-            let [y, first, second] = series.jet(u).map(|v| v * a.sqrt());
+        if a >= NEARLY_NORMAL {
+            let [y, first, second] = self.series().jet(u).map(|v| v * a.sqrt());
             return [(a + y).max(0.0), first, second];
         }
-        // Wilson and Hilferty's cube, or the series' first term, which is a lower bound, where that is larger.
-        let cube = 1.0 - 1.0 / (9.0 * a) + u / (3.0 * a.sqrt());
-        let start = (a.ln() + 3.0 * cube.ln()).max((normal::ln_cdf(u) + libm::lgamma(a + 1.0)) / a);
-        let y = invert(
-            smaller_tail(u),
-            |y| gamma_ln_tails(a, y),
-            |y| gamma_ln_density(a, y),
-            start,
-            a.sqrt().recip(),
-        );
-        compose([y.exp(); 3], jet_at(u, y, gamma_ln_density(a, y), a - y.exp()))
+        let start = if a > 3.0 + u * u {
+            (a + a.sqrt() * self.series().x(u)).ln()
+        } else {
+            // Wilson and Hilferty's cube, or the power series' first term, which is a lower bound, where that is larger.
+            let cube = 1.0 - 1.0 / (9.0 * a) + u / (3.0 * a.sqrt());
+            (a.ln() + 3.0 * cube.ln()).max((normal::ln_cdf(u) + libm::lgamma(a + 1.0)) / a)
+        };
+        let density = |y: f64| (gamma_ln_density(a, y), a - y.exp());
+        let y = invert(smaller_tail(u), |y| gamma_ln_tails(a, y), density, start, a.sqrt().recip());
+        compose([y.exp(); 3], jet_at(u, y, density(y)))
     }
 
     fn u(&self, x: f64) -> f64 {
-        if let Some(series) = self.series() {
-            return series.u((x - self.0) / self.0.sqrt());
+        if self.0 >= NEARLY_NORMAL {
+            return self.series().u((x - self.0) / self.0.sqrt());
         }
         let (below, above) = gamma_ln_tails(self.0, x.ln());
         normal::from_ln_tails(below, above)
@@ -94,6 +94,10 @@ impl Law for StandardGamma {
     fn moments(&self) -> (f64, f64) {
         (self.0, self.0.sqrt())
     }
+}
+
+fn beta_density(a: f64, b: f64, y: f64) -> (f64, f64) {
+    (beta_ln_density(a, b, y), a * logistic(-y) - b * logistic(y))
 }
 
 pub(super) struct BoundedBeta {
@@ -129,15 +133,9 @@ impl Law for BoundedBeta {
         let y = self.series().map_or_else(
             || {
                 let spread = (1.0 / a + 1.0 / b).sqrt();
-                let start = (a / b).ln() + u * spread;
-                let y = invert(
-                    smaller_tail(u),
-                    |y| beta_ln_tails(a, b, y),
-                    |y| beta_ln_density(a, b, y),
-                    start,
-                    spread,
-                );
-                jet_at(u, y, beta_ln_density(a, b, y), a * logistic(-y) - b * logistic(y))
+                let (start, density) = ((a / b).ln() + u * spread, |y| beta_density(a, b, y));
+                let y = invert(smaller_tail(u), |y| beta_ln_tails(a, b, y), density, start, spread);
+                jet_at(u, y, density(y))
             },
             |series| series.jet(u),
         );
@@ -203,16 +201,11 @@ impl Law for Student {
         let t = if u == 0.0 {
             0.0
         } else {
-            let y = invert(
-                tail,
-                |y| beta_ln_tails(0.5, b, y),
-                |y| beta_ln_density(0.5, b, y),
-                self.logit(u),
-                1.0,
-            );
+            let y =
+                invert(tail, |y| beta_ln_tails(0.5, b, y), |y| beta_density(0.5, b, y), self.logit(u), 1.0);
             (self.0.sqrt() * (0.5 * y).exp()).copysign(u)
         };
-        jet_at(u, t, self.ln_pdf(t), -(self.0 + 1.0) / (self.0 / t + t))
+        jet_at(u, t, (self.ln_pdf(t), -(self.0 + 1.0) / (self.0 / t + t)))
     }
 
     fn u(&self, t: f64) -> f64 {

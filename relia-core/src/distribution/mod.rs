@@ -18,8 +18,8 @@ pub(crate) use extreme::{EULER, GUMBEL_SD};
 pub use marginal::{Marginal, Statrs};
 pub(crate) use recipe::Arguments;
 
+use crate::numeric::normal;
 use crate::numeric::simd::{self, vectorized};
-use crate::numeric::{Jet, normal};
 use crate::text::{list, short};
 use hermite::Hermite;
 use law::Law;
@@ -142,6 +142,7 @@ impl Distribution {
     pub fn from_standard(&self, u: f64) -> f64 {
         match self.0.form {
             Form::Normal { mean, sd } => mean + sd * u,
+            Form::LogNormal { mu, sigma, shift } => shift + (mu + sigma * u).exp(),
             _ if u.is_nan() => u,
             Form::Constant(value) => value,
             _ if u < -1e150 => self.support().0,
@@ -156,15 +157,23 @@ impl Distribution {
         match self.0.form {
             _ if u.is_nan() => [u; 3],
             Form::Constant(value) => [value, 0.0, 0.0],
-            _ => self.jet(u),
+            _ => self.0.law.jet(u),
         }
     }
 
-    #[inline]
-    pub(crate) fn jet(&self, u: f64) -> Jet {
+    /// The same, handed straight to `take`, for the solver's inner loop.
+    #[inline(always)]
+    pub(crate) fn with_jet(&self, u: f64, mut take: impl FnMut(f64, f64, f64) -> f64) -> f64 {
         match self.0.form {
-            Form::Normal { mean, sd } => [mean + sd * u, sd, 0.0],
-            _ => self.0.law.jet(u),
+            Form::Normal { mean, sd } => take(mean + sd * u, sd, 0.0),
+            Form::LogNormal { mu, sigma, shift } => {
+                let x = (mu + sigma * u).exp();
+                take(shift + x, sigma * x, sigma * sigma * x)
+            }
+            _ => {
+                let [x, first, second] = self.0.law.jet(u);
+                take(x, first, second)
+            }
         }
     }
 

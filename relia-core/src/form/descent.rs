@@ -3,7 +3,7 @@
 use super::newton::{self, Bowl, DENSE, Newton, irregular};
 use crate::error::{Breakdown, Iteration};
 use crate::named::Coordinates;
-use crate::numeric::dense::{add_scaled, distance, dot, eigen, norm, normalize, scale};
+use crate::numeric::dense::{add_scaled, distance, dot, eigen, norm, normalize, scale, unrolled};
 use crate::problem::Surface;
 
 /// Where the steps get their second-order term.
@@ -80,15 +80,17 @@ impl Descent {
     #[inline]
     pub(super) fn linearize(&mut self, surface: &mut Surface) -> Option<f64> {
         surface.gradient(&mut self.normal);
-        self.length = normalize(&mut self.normal);
-        (self.distance, self.along) = (self.h / self.length, dot(&self.u, &self.normal));
-        self.step
-            .iter_mut()
-            .zip(&self.u)
-            .zip(&self.normal)
-            .for_each(|((step, u), normal)| *step = self.along * normal - u);
+        let n = self.u.len();
+        let aside = unrolled!(n => {
+            let (u, normal, step) = (&self.u[..n], &mut self.normal[..n], &mut self.step[..n]);
+            self.length = normalize(normal);
+            self.along = dot(u, normal);
+            (0..n).for_each(|i| step[i] = self.along * normal[i] - u[i]);
+            dot(step, step).sqrt()
+        });
+        self.distance = self.h / self.length;
         (self.length.is_finite() && self.distance.is_finite())
-            .then(|| self.distance.abs().max(norm(&self.step)) / self.along.abs().max(1.0))
+            .then(|| self.distance.abs().max(aside) / self.along.abs().max(1.0))
     }
 
     fn multiplier(&self) -> f64 {
@@ -116,6 +118,8 @@ impl Descent {
         let (mut flats, mut short_steps, mut slow_steps, mut idle, mut best) = (0, 0, 0, 0, f64::INFINITY);
         // Rounding in g, or a black box's noise, may keep the tolerance out of reach.
         let acceptable = settings.tolerance.max(surface.limit.step().unwrap_or(1e-5));
+        // The error at which the exact Hessian was last factored, if it was convex.
+        let mut factored = f64::INFINITY;
         for iteration in 0.. {
             if settings.keep_history {
                 self.record(surface);
@@ -134,7 +138,16 @@ impl Descent {
             }
             (idle, best) = if error < 0.9 * best { (0, error) } else { (idle + 1, best) };
             if error <= settings.tolerance || error <= acceptable && (idle >= 4 || short_steps > 0) {
-                match if settings.check { self.check(surface) } else { Ok(Bowl::UNKNOWN) } {
+                let verdict = match settings.check {
+                    false => Ok(Bowl::UNKNOWN),
+                    // A clear bowl a tiny step ago is a bowl still.
+                    true => (factored < 1e-3)
+                        .then(|| self.newton.bowl())
+                        .filter(|bowl| bowl.least > 0.1)
+                        .map_or_else(|| self.check(surface), Ok),
+                };
+                factored = f64::INFINITY;
+                match verdict {
                     Ok(bowl) => return Outcome::Converged(bowl),
                     Err(_) if iteration >= settings.max_iterations => break,
                     Err(direction) if self.leave_saddle(surface, &direction) => {
@@ -151,7 +164,17 @@ impl Descent {
             } else if short_steps >= 3 {
                 return Outcome::Failed(Breakdown::Stall);
             }
-            let convex = self.refine_step(surface, settings.curvature);
+            // A search that may merge is first given the chance to, on cheaper steps.
+            let (hessians, early) = (surface.counts.hessians, !known.is_empty() && iteration < 2);
+            let convex = if factored < 1e-3 && error * factored < settings.tolerance && idle == 0 {
+                // The last factor is near enough to finish with.
+                self.newton.substitute(&self.normal, self.distance, &mut self.step);
+                true
+            } else {
+                let convex = early || self.refine_step(surface, settings.curvature);
+                factored = if convex && surface.counts.hessians > hessians { error } else { f64::INFINITY };
+                convex
+            };
             if !convex
                 && settings.check
                 && error < 0.02
@@ -161,7 +184,7 @@ impl Descent {
                 continue;
             }
             let h = self.h;
-            let trusted = convex && settings.curvature == Curvature::Exact && error < 1e-6;
+            let trusted = convex && !early && settings.curvature == Curvature::Exact && error < 1e-6;
             let share = self.line_search(surface, trusted);
             short_steps = if share == 0.0 {
                 3

@@ -3,7 +3,8 @@
 //! A small problem forms W and factors it. A large one uses Hessian-vector products alone.
 
 use crate::numeric::dense::{
-    add_scaled, cholesky, dot, eigen, norm, normalize, project, solve_lower, solve_lower_transposed,
+    add_scaled, cholesky, dot, eigen, norm, normalize, project, scale, solve_lower, solve_lower_transposed,
+    unrolled,
 };
 use crate::problem::Surface;
 use nalgebra::DMatrix;
@@ -50,40 +51,67 @@ impl Newton {
         let n = surface.dimension();
         self.whole.resize(n * n, 0.0);
         surface.hessian(&mut self.whole);
-        self.whole.iter_mut().for_each(|entry| *entry *= multiplier);
-        self.whole.iter_mut().step_by(n + 1).for_each(|entry| *entry += 1.0);
+        let whole = &mut self.whole[..];
+        unrolled!(n => {
+            scale(&mut whole[..n * n], multiplier);
+            (0..n).for_each(|i| whole[i * n + i] += 1.0);
+        });
     }
 
     /// Writes PWP + ννᵀ + shift·I, where P projects out the normal ν. It has W's tangent eigenvalues, and a one.
+    #[inline(always)]
     fn reduce(&mut self, normal: &[f64], shift: f64) {
         let n = normal.len();
-        self.across.clear();
-        self.across.extend(self.whole.chunks_exact(n).map(|row| dot(row, normal)));
-        let corner = 1.0 + dot(&self.across, normal);
-        self.factor.clone_from(&self.whole);
-        for (i, row) in self.factor.chunks_exact_mut(n).enumerate() {
-            let (own, mixed) = (normal[i], corner * normal[i] - self.across[i]);
-            for ((entry, across), normal) in row[..=i].iter_mut().zip(&self.across).zip(normal) {
-                *entry += mixed * normal - own * across;
+        self.across.resize(n, 0.0);
+        self.factor.resize(n * n, 0.0);
+        let (whole, factor, across) =
+            (&self.whole[..n * n], &mut self.factor[..n * n], &mut self.across[..n]);
+        (0..n).for_each(|i| across[i] = dot(&whole[i * n..][..n], normal));
+        let corner = 1.0 + dot(across, normal);
+        for i in 0..n {
+            let (own, mixed) = (normal[i], corner * normal[i] - across[i]);
+            for j in 0..=i {
+                factor[i * n + j] = whole[i * n + j] + mixed * normal[j] - own * across[j];
             }
-            row[i] += shift;
+            factor[i * n + i] += shift;
         }
+    }
+
+    #[inline(always)]
+    fn solve(&mut self, normal: &[f64], shift: f64, distance: f64, step: &mut [f64]) -> bool {
+        let n = normal.len();
+        self.reduce(normal, shift);
+        let convex = cholesky(&mut self.factor, n);
+        if convex {
+            self.substitute(normal, distance, step);
+        }
+        convex
+    }
+
+    /// Newton's step from the matrix last factored.
+    #[inline(always)]
+    pub(super) fn substitute(&self, normal: &[f64], distance: f64, step: &mut [f64]) {
+        let n = normal.len();
+        add_scaled(step, distance, &self.across[..n]);
+        project(step, normal);
+        solve_lower(&self.factor[..n * n], step);
+        solve_lower_transposed(&self.factor[..n * n], step);
     }
 
     /// Turns `step`, HL-RF's move in the tangent plane, into Newton's, for a move of −`distance` along the normal.
     /// Returns whether W was positive definite; if not, it is shifted until it is.
     pub(super) fn dense_step(&mut self, normal: &[f64], distance: f64, step: &mut [f64]) -> bool {
-        for shift in [FLAT, 0.03, 0.3, 3.0, 30.0] {
-            self.reduce(normal, if shift == FLAT { 1e-13 } else { shift });
-            if cholesky(&mut self.factor, normal.len()) {
-                add_scaled(step, distance, &self.across);
-                project(step, normal);
-                solve_lower(&self.factor, step);
-                solve_lower_transposed(&self.factor, step);
-                return shift == FLAT;
-            }
-        }
-        false
+        let n = normal.len();
+        [1e-13, 0.03, 0.3, 3.0, 30.0]
+            .into_iter()
+            .position(|shift| unrolled!(n => self.solve(&normal[..n], shift, distance, &mut step[..n])))
+            == Some(0)
+    }
+
+    /// The bowl of the matrix last factored.
+    pub(super) fn bowl(&self) -> Bowl {
+        let pivots = self.factor.iter().step_by(self.across.len() + 1).map(|pivot| pivot * pivot);
+        Bowl { ln_volume: pivots.clone().product::<f64>().ln(), least: pivots.fold(1.0, f64::min) }
     }
 
     /// The bowl, or a tangent direction in which the surface comes nearer the origin.
@@ -91,11 +119,7 @@ impl Newton {
         let n = normal.len();
         self.reduce(normal, FLAT);
         if cholesky(&mut self.factor, n) {
-            let pivots = self.factor.iter().step_by(n + 1).map(|pivot| pivot * pivot);
-            return Ok(Bowl {
-                ln_volume: pivots.clone().product::<f64>().ln(),
-                least: pivots.fold(1.0, f64::min),
-            });
+            return Ok(self.bowl());
         }
         self.reduce(normal, 0.0);
         let lowest = eigen(DMatrix::from_fn(n, n, |i, j| self.factor[i.max(j) * n + i.min(j)]), true);

@@ -3,7 +3,7 @@
 use super::newton::{Bowl, irregular};
 use super::search::{HORIZON, Search};
 use crate::named::Coordinates;
-use crate::numeric::dense::{Tangents, add_scaled, dot, norm, normalize, scaled};
+use crate::numeric::dense::{Tangents, add_scaled, dot, norm, normalize, scale, scaled};
 
 /// Design points this far beyond the nearest are still sought.
 pub(super) const MARGIN: f64 = 1.5;
@@ -18,8 +18,8 @@ fn directions(n: usize) -> impl Iterator<Item = Coordinates> {
         3 => 7,
         _ => 4,
     };
-    (0..2 * (n + between)).map(move |k| {
-        let (line, mut way) = (k / 2, Coordinates::from_elem(0.0, n));
+    (0..n + between).flat_map(move |line| {
+        let mut way = Coordinates::from_elem(0.0, n);
         match line.checked_sub(n) {
             None => way[line] = 1.0,
             Some(j) if n == 2 => {
@@ -34,12 +34,14 @@ fn directions(n: usize) -> impl Iterator<Item = Coordinates> {
             }
         }
         normalize(&mut way);
-        way.iter().map(|w| if k % 2 == 0 { *w } else { -w }).collect()
+        [1.0, -1.0].map(|side| along(&way, side))
     })
 }
 
 fn along(way: &[f64], radius: f64) -> Coordinates {
-    way.iter().map(|w| w * radius).collect()
+    let mut point = Coordinates::from_slice(way);
+    scale(&mut point, radius);
+    point
 }
 
 impl Search<'_, '_> {

@@ -115,7 +115,7 @@ impl<'s, 'a> Search<'s, 'a> {
             u
         };
         // Where g is not smooth across the surface, as a cube root is not, h/|∇h| misjudges the distance.
-        if gap.abs() > 1e-8 && self.surface.is_exact() {
+        if gap.abs() > 2e-8 * self.descent.along.abs().max(1.0) && self.surface.is_exact() {
             gap = crate::numeric::root::between(|by| self.surface.value(&moved(by)), 0.0, 5.0 * gap, 1e-13)
                 .unwrap_or(gap);
         }

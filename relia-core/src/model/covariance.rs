@@ -49,8 +49,9 @@ impl Model {
         let centre = DVector::from_column_slice(&self.physical(&vec![0.0; n]));
         let (mut total, mut sum, mut products) = (0.0, DVector::zeros(count), DMatrix::zeros(count, count));
         for point in 0..sobol::MAX_POINTS {
-            let u: Vec<f64> =
-                (0..n).map(|axis| width * normal::quantile(sobol::coordinate(point, axis, 0))).collect();
+            let mut u = vec![0.0; n];
+            sobol::fill(&mut u, point, 0);
+            u.iter_mut().for_each(|u| *u = width * normal::quantile(*u));
             let weight = (0.5 * (width.powi(-2) - 1.0) * crate::numeric::dense::dot(&u, &u)).exp();
             let x = DVector::from_column_slice(&self.physical(&u)) - &centre;
             if x.iter().all(|value| value.is_finite()) {

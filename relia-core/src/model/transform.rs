@@ -8,7 +8,7 @@ use crate::distribution::{Distribution, Form};
 use crate::error::{About, Error, check_length, check_point};
 use crate::named::Named;
 use crate::numeric::dense::{dot, solve_lower};
-use crate::numeric::{Jet, normal, root};
+use crate::numeric::{normal, root};
 use crate::trace::{Curves, Real, Sweep, Tape};
 use nalgebra::DMatrix;
 use relia_rules::Fault;
@@ -19,9 +19,9 @@ impl Curves for &[Distribution] {
         self[index as usize].from_standard(z)
     }
 
-    #[inline]
-    fn jet(&self, index: u32, z: f64) -> Jet {
-        self[index as usize].jet(z)
+    #[inline(always)]
+    fn jet(&self, index: u32, z: f64, take: impl FnMut(f64, f64, f64) -> f64) -> f64 {
+        self[index as usize].with_jet(z, take)
     }
 
     fn column(&self, index: u32, z: &[f64], out: &mut [f64]) {

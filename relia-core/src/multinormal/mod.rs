@@ -37,7 +37,7 @@ impl Integral {
     fn from_scrambles<const N: usize>(estimates: [f64; N]) -> Self {
         let value = estimates.iter().sum::<f64>() / N as f64;
         Self {
-            value: value.min(1.0),
+            value: value.clamp(0.0, 1.0),
             error: 3.0 * norm(&estimates.map(|e| e - value)) / ((N * (N - 1)) as f64).sqrt(),
         }
     }
@@ -45,7 +45,7 @@ impl Integral {
 
 /// The distribution of up to 200 correlated standard normal variables Z.
 ///
-/// Its integrals are deterministic, and keep a relative accuracy of about 4e-4 in the far tail; with a matrix
+/// Its integrals are deterministic, and keep a relative accuracy of about 5e-4 in the far tail; with a matrix
 /// of rank 1 or 2, about 1e-10. The matrix may be singular, and may hold ±1.
 ///
 /// ```

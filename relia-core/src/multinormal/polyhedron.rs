@@ -91,13 +91,13 @@ impl Polyhedron {
     }
 
     /// Maps a point of the unit cube into the polyhedron, and returns its weight.
-    pub(super) fn sample(&self, cube: impl Fn(usize) -> f64, y: &mut Vec<f64>) -> f64 {
+    pub(super) fn sample(&self, cube: &[f64], y: &mut Vec<f64>) -> f64 {
         y.clear();
         let (mut product, mut exponent) = (1.0, 0.0);
         for (k, &tilt) in self.tilt.iter().enumerate() {
             let (low, high) = self.range(y);
             let (side, start, mass) = slice(low - tilt, high - tilt);
-            let share = cube(k);
+            let share = cube[k];
             // A thin wedge needs a large tilt, whose factors only logarithms can hold.
             let value = if mass > 1e-100 {
                 product *= mass;
@@ -124,8 +124,8 @@ impl Polyhedron {
         (exponent + product.ln()).exp()
     }
 
-    /// The probability, to the larger of a `relative` and an `absolute` error.
-    pub(super) fn probability(&self, relative: f64, absolute: f64) -> Integral {
+    /// The probability, to the larger of a `relative` and an `absolute` error. Each `variant` has its own points.
+    pub(super) fn probability(&self, relative: f64, absolute: f64, variant: u32) -> Integral {
         let mass = |y: &[f64]| {
             let (low, high) = self.range(y);
             slice(low, high).2
@@ -135,15 +135,17 @@ impl Polyhedron {
             1 => (mass(&[]), 0.0),
             2 => quadrature::integrate(|y| normal::pdf(y) * mass(&[y]), &self.knots(), 1e-10),
             rank => {
-                let (mut sums, mut done, mut y) = ([0.0; SCRAMBLES], 0, Vec::new());
+                let (mut sums, mut done, mut y, mut cube) =
+                    ([0.0; SCRAMBLES], 0, Vec::new(), vec![0.0; rank]);
                 let size: usize = rank
                     + self.bounds.iter().flatten().map(|bound| 1 + bound.before.len()).sum::<usize>() / 32;
                 loop {
                     let next = (2 * done).max(64);
-                    for (seed, sum) in (0..).zip(&mut sums) {
-                        *sum += (done..next)
-                            .map(|point| self.sample(|k| sobol::coordinate(point, k, seed), &mut y))
-                            .sum::<f64>();
+                    for (seed, sum) in (variant * SCRAMBLES as u32..).zip(&mut sums) {
+                        for point in done..next {
+                            sobol::fill(&mut cube, point, seed);
+                            *sum += self.sample(&cube, &mut y);
+                        }
                     }
                     done = next;
                     let estimate = Integral::from_scrambles(sums.map(|sum| sum / f64::from(done)));

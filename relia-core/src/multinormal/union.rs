@@ -90,7 +90,8 @@ impl Union {
 
     /// The probability that all these cuts occur.
     pub(crate) fn intersection(&self, cuts: &[usize], relative: f64, absolute: f64) -> Integral {
-        self.polyhedron(cuts).map_or(Integral::ZERO, |polyhedron| polyhedron.probability(relative, absolute))
+        self.polyhedron(cuts)
+            .map_or(Integral::ZERO, |polyhedron| polyhedron.probability(relative, absolute, 0))
     }
 
     /// A sum of disjoint pieces, so nothing cancels; or, if there are too many, the cuts sampled in turn.
@@ -99,16 +100,23 @@ impl Union {
             return single;
         }
         let Some(pieces) = self.disjoint_pieces() else { return self.overlap(RELATIVE).total };
-        let floor = self.order.first().map_or(0.0, |&k| self.singles[k].value);
-        let (mut value, mut errors) = (0.0, Vec::new());
-        for piece in pieces.iter().filter_map(|sides| Polyhedron::new(sides)) {
-            let part =
-                piece.probability(RELATIVE, RELATIVE * f64::max(value, floor) / (pieces.len() as f64).sqrt());
-            value += part.value;
-            errors.push(part.error);
+        let pieces: Vec<_> = pieces.iter().filter_map(|sides| Polyhedron::new(sides)).collect();
+        // Each piece has scramblings of its own, so the errors are independent. A rough pass sets their scale.
+        let pass = |relative: f64, absolute: f64| {
+            let parts: Vec<_> =
+                (0..).zip(&pieces).map(|(k, piece)| piece.probability(relative, absolute, k)).collect();
+            let errors: Vec<f64> = parts.iter().map(|part| part.error).collect();
+            Integral {
+                value: parts.iter().fold(0.0, |sum, part| sum + part.value).clamp(0.0, 1.0),
+                error: norm(&errors),
+            }
+        };
+        let rough = pass(1.0, 0.0);
+        if rough.error <= RELATIVE * rough.value {
+            rough
+        } else {
+            pass(0.0, 1.5 * RELATIVE * rough.value / (pieces.len() as f64).sqrt())
         }
-        // The pieces share their points, so their errors may well add up.
-        Integral { value: value.min(1.0), error: errors.iter().sum() }
     }
 
     /// Shannon's expansion: take a plane of the first cut, and follow its two sides apart.
@@ -148,16 +156,16 @@ impl Union {
             + parts.len() * (200 + (self.planes.len() + 2 * rank) * (1 + deepest) + 2 * parts.len());
         let (mut sums, mut shares, mut centre) =
             ([0.0; SCRAMBLES], vec![0.0; self.cuts.len()], vec![0.0; rank]);
-        let (mut done, mut y, mut reach) = (0, Vec::new(), Vec::new());
+        let (mut done, mut y, mut reach, mut cube) = (0, Vec::new(), Vec::new(), vec![0.0; deepest + rank]);
         let total = loop {
             let next = (2 * done).max(if size < 1_000_000 { 64 } else { 8 });
             for (seed, point) in (0..SCRAMBLES).flat_map(|seed| (done..next).map(move |point| (seed, point)))
             {
-                let cube = |axis: usize| sobol::coordinate(point, axis, seed as u32);
-                let free: Vec<f64> = (0..rank).map(|axis| normal::quantile(cube(deepest + axis))).collect();
+                sobol::fill(&mut cube, point, seed as u32);
+                let free: Vec<f64> = cube[deepest..].iter().map(|&p| normal::quantile(p)).collect();
                 let base = across(&free);
                 for ((k, part), projected) in parts.iter().zip(&projected) {
-                    let weight = part.sample(cube, &mut y);
+                    let weight = part.sample(&cube, &mut y);
                     if weight == 0.0 {
                         continue;
                     }

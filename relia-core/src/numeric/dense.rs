@@ -1,32 +1,52 @@
 //! Vectors and small matrices on plain slices, for loops that must not allocate. Matrices are by rows.
 
-#[inline]
+/// Evaluates an expression with `n` known to the compiler if it is small, so that its loops unroll.
+macro_rules! unrolled {
+    ($n:ident => $body:expr) => {
+        $crate::numeric::dense::unrolled!($n => $body; 2 3 4 5 6 7 8)
+    };
+    ($n:ident => $body:expr; $($size:literal)*) => {
+        match $n {
+            $($size => { let $n = $size; $body })*
+            _ => $body,
+        }
+    };
+}
+pub(crate) use unrolled;
+
+#[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
 }
 
 /// The Euclidean length, free of overflow and underflow.
-#[inline]
+#[inline(always)]
 pub(crate) fn norm(a: &[f64]) -> f64 {
     let squares = dot(a, a);
     if (1e-280..1e280).contains(&squares) || squares.is_nan() {
         return squares.sqrt();
     }
-    a.iter().fold(0.0, |length, &v| f64::hypot(length, v))
+    careful_norm(a)
 }
 
-#[inline]
+#[cold]
+fn careful_norm(a: &[f64]) -> f64 {
+    let largest = a.iter().fold(0.0, |largest, v| v.abs().max(largest));
+    if largest == 0.0 { 0.0 } else { a.iter().fold(0.0, |length, &v| f64::hypot(length, v)) }
+}
+
+#[inline(always)]
 pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + (a - b) * (a - b)).sqrt()
 }
 
 /// y += factor · x.
-#[inline]
+#[inline(always)]
 pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn scale(y: &mut [f64], factor: f64) {
     y.iter_mut().for_each(|y| *y *= factor);
 }
@@ -36,64 +56,69 @@ pub(crate) fn scaled(x: &[f64], factor: f64) -> Vec<f64> {
 }
 
 /// Scales to unit length, and returns the length it had. Zero stays zero.
-#[inline]
+#[inline(always)]
 pub(crate) fn normalize(a: &mut [f64]) -> f64 {
     let length = norm(a);
-    if length > 0.0 {
+    if length > 1e-300 {
+        scale(a, 1.0 / length);
+    } else if length > 0.0 {
         a.iter_mut().for_each(|v| *v /= length);
     }
     length
 }
 
 /// Removes the component along the unit vector `normal`.
-#[inline]
+#[inline(always)]
 pub(crate) fn project(v: &mut [f64], normal: &[f64]) {
     add_scaled(v, -dot(v, normal), normal);
 }
 
 /// Overwrites the lower triangle with its Cholesky factor; false if the matrix is not positive definite.
+#[inline(always)]
 pub(crate) fn cholesky(a: &mut [f64], n: usize) -> bool {
-    for i in 0..n {
-        let (done, rest) = a.split_at_mut(i * n);
-        let row = &mut rest[..=i];
-        for (j, above) in done.chunks_exact(n).enumerate() {
-            row[j] = (row[j] - dot(&row[..j], above)) / above[j];
-        }
-        let pivot = row[i] - dot(&row[..i], &row[..i]);
+    let a = &mut a[..n * n];
+    for j in 0..n {
+        let pivot = a[j * n + j] - dot(&a[j * n..][..j], &a[j * n..][..j]);
         if !(pivot > 0.0 && pivot.is_finite()) {
             return false;
         }
-        row[i] = pivot.sqrt();
+        a[j * n + j] = pivot.sqrt();
+        let inverse = a[j * n + j] * (1.0 / pivot);
+        for i in j + 1..n {
+            a[i * n + j] = (a[i * n + j] - dot(&a[i * n..][..j], &a[j * n..][..j])) * inverse;
+        }
     }
     true
 }
 
 /// b ← L⁻¹b.
+#[inline(always)]
 pub(crate) fn solve_lower(l: &[f64], b: &mut [f64]) {
     let n = b.len();
     for i in 0..n {
-        b[i] = (b[i] - dot(&l[i * n..], &b[..i])) / l[i * n + i];
+        b[i] = (b[i] - dot(&l[i * n..][..i], &b[..i])) * (1.0 / l[i * n + i]);
     }
 }
 
 /// b ← L⁻ᵀb.
+#[inline(always)]
 pub(crate) fn solve_lower_transposed(l: &[f64], b: &mut [f64]) {
     let n = b.len();
     for i in (0..n).rev() {
-        b[i] /= l[i * n + i];
+        b[i] *= 1.0 / l[i * n + i];
         let known = b[i];
-        add_scaled(&mut b[..i], -known, &l[i * n..]);
+        add_scaled(&mut b[..i], -known, &l[i * n..][..i]);
     }
 }
 
 /// An orthonormal basis of the plane at right angles to a unit vector, held as a Householder reflection.
 pub(crate) struct Tangents {
-    mirror: Vec<f64>,
+    mirror: smallvec::SmallVec<[f64; 12]>,
 }
 
 impl Tangents {
     pub(crate) fn new(normal: &[f64]) -> Self {
-        let mut mirror = normal.to_vec();
+        let mut mirror = smallvec::SmallVec::from_slice(normal);
         if let Some(last) = mirror.last_mut() {
             *last += 1.0_f64.copysign(*last);
         }

@@ -67,19 +67,21 @@ pub(crate) fn increasing(mut f: impl FnMut(f64) -> f64, start: f64, mut step: f6
     f64::NAN
 }
 
-/// As [`increasing`], for an `f` that also gives its slope: Newton's method first.
-pub(crate) fn newton(f: impl Fn(f64) -> (f64, f64), start: f64, scale: f64) -> f64 {
+/// As [`increasing`], for an `f` that also gives two derivatives: Halley's method first.
+pub(crate) fn halley(f: impl Fn(f64) -> super::Jet, start: f64, scale: f64) -> f64 {
     let mut x = start;
     for _ in 0..30 {
-        let (value, slope) = f(x);
-        let step = value / slope;
+        let [value, first, second] = f(x);
+        let (newton, bend) = (value / first, 0.5 * value / first * second / first);
+        let step = if bend.abs() < 0.5 { newton / (1.0 - bend) } else { newton };
         if !step.is_finite() {
             break;
         }
         x -= step;
-        if step.abs() <= 1e-9 * scale + 4.0 * f64::EPSILON * x.abs() {
+        // The error left is about the cube of the step.
+        if step.abs() <= 1e-5 * scale && bend.abs() < 1e-5 || step.abs() <= 4.0 * f64::EPSILON * x.abs() {
             return x;
         }
     }
-    increasing(|x| f(x).0, start, scale, 1e-16 * scale)
+    increasing(|x| f(x)[0], start, scale, 1e-16 * scale)
 }

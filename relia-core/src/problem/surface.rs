@@ -6,7 +6,6 @@ use crate::model::Model;
 use crate::named::Named;
 use crate::trace::{Id, Real, Sweep, Tape};
 use std::cell::RefCell;
-use std::ops::AddAssign;
 
 /// What an analysis asked of a limit state.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,14 +14,6 @@ pub(crate) struct Counts {
     pub(crate) values: u64,
     pub(crate) gradients: u64,
     pub(crate) hessians: u64,
-}
-
-impl AddAssign for Counts {
-    fn add_assign(&mut self, other: Self) {
-        self.values += other.values;
-        self.gradients += other.gradients;
-        self.hessians += other.hessians;
-    }
 }
 
 #[derive(Default)]
@@ -213,11 +204,15 @@ impl<'a> Surface<'a> {
         }
     }
 
-    /// That Hessian times `v`. Only for an exact surface.
-    pub(crate) fn hessian_times(&mut self, v: &[f64], out: &mut [f64]) {
-        self.model.correlate(v, out);
-        self.memory.sweep.hessian_times(&self.memory.tape, out);
-        self.model.pull_back(out);
+    /// That Hessian times each of up to eight vectors, laid end to end. Only for an exact surface.
+    pub(crate) fn hessian_times(&mut self, vectors: &[f64], out: &mut [f64]) {
+        let n = self.dimension();
+        vectors
+            .chunks_exact(n)
+            .zip(out.chunks_exact_mut(n))
+            .for_each(|(v, out)| self.model.correlate(v, out));
+        self.memory.sweep.hessian_times(&self.memory.tape, n, out);
+        out.chunks_exact_mut(n).for_each(|out| self.model.pull_back(out));
     }
 
     /// A node's value at the last point.

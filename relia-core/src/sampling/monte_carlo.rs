@@ -107,7 +107,7 @@ impl Sampler for Plain {
         count: u64,
         tally: &mut Tally,
     ) -> Result<Vec<f64>, Halt> {
-        let (mut kept, seed) = (Vec::new(), stream.scalar.next_u32());
+        let (mut kept, seed, mut cells) = (Vec::new(), stream.scalar.next_u32(), vec![0.0; worker.u.len()]);
         let shuffled = |_| {
             let mut strata: Vec<u16> = (0..count as u16).collect();
             (1..strata.len()).for_each(|i| strata.swap(i, stream.scalar.random_range(0..=i)));
@@ -119,19 +119,22 @@ impl Sampler for Plain {
             if self.points == Points::Random {
                 stream.normals(&mut worker.u);
             } else {
-                for (axis, column) in worker.u.iter_mut().enumerate() {
-                    for (point, u) in (block * BLOCK..).zip(&mut column[..size]) {
-                        // A random place within the cell lets the points reach into the far tails.
-                        let (centre, width) = match strata.get(axis) {
-                            Some(strata) => {
-                                ((f64::from(strata[point]) + 0.5) / count as f64, 1.0 / count as f64)
-                            }
-                            None => (sobol::coordinate(point as u32, axis, seed), sobol::CELL),
-                        };
+                let width = if strata.is_empty() { sobol::CELL } else { 1.0 / count as f64 };
+                for (lane, point) in (block * BLOCK..).take(size).enumerate() {
+                    if strata.is_empty() {
+                        sobol::fill(&mut cells, point as u32, seed);
+                    }
+                    cells
+                        .iter_mut()
+                        .zip(&strata)
+                        .for_each(|(cell, strata)| *cell = (f64::from(strata[point]) + 0.5) * width);
+                    // A random place within the cell lets the points reach into the far tails.
+                    let score = |&centre: &f64| {
                         let tail =
                             (centre.min(1.0 - centre) - 0.5 * width).max(0.0) + width * stream.uniform();
-                        *u = normal::quantile(tail) * if centre < 0.5 { 1.0 } else { -1.0 };
-                    }
+                        normal::quantile(tail) * if centre < 0.5 { 1.0 } else { -1.0 }
+                    };
+                    worker.set_point(lane, cells.iter().map(score));
                 }
             }
             tally.hits += worker.evaluate(size)?;

@@ -68,10 +68,11 @@ fn slope(tape: &Tape, x: Id, y: Id, curves: &impl Curves) -> f64 {
     let tangent = |tangents: &[f64], id: Id| {
         id.checked_sub(x).and_then(|i| tangents.get(i as usize).copied()).unwrap_or(0.0)
     };
-    for &node in &tape.nodes[x as usize + 1..] {
+    for node in &tape.nodes[x as usize + 1..] {
         let operands = [node.a, node.b];
         let [a, b] = operands.map(|id| tape.values[id as usize]);
-        let partials = linearize(node, a, b, curves).1;
+        let mut partials = [0.0; 5];
+        linearize(node, a, b, curves, &mut partials);
         let terms = operands.iter().zip(partials).map(|(&id, d)| (tangent(&tangents, id), d));
         tangents.push(terms.filter(|&(t, d)| t != 0.0 && d != 0.0).map(|(t, d)| t * d).sum());
     }

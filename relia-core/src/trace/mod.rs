@@ -22,15 +22,14 @@ pub(crate) use implicit::{implicit_root, mark_local, root_between, solve};
 pub use lift::{Argument, AsReal, Lift, NotRandom};
 pub(crate) use op::Op;
 pub use real::{Operand, Real};
-pub(crate) use sweep::Sweep;
+pub(crate) use sweep::{Sweep, WIDTH};
 pub(crate) use tape::{Id, Tape};
-
-use crate::numeric::Jet;
 
 /// The functions behind [`Op::Curve`]: a model's marginal transforms.
 pub(crate) trait Curves {
     fn value(&self, index: u32, z: f64) -> f64;
-    fn jet(&self, index: u32, z: f64) -> Jet;
+    /// Hands the value and its two derivatives to `take`.
+    fn jet(&self, index: u32, z: f64, take: impl FnMut(f64, f64, f64) -> f64) -> f64;
     fn column(&self, index: u32, z: &[f64], out: &mut [f64]);
 }
 
@@ -40,8 +39,8 @@ impl Curves for () {
         f64::NAN
     }
 
-    fn jet(&self, _: u32, _: f64) -> Jet {
-        [f64::NAN; 3]
+    fn jet(&self, _: u32, _: f64, mut take: impl FnMut(f64, f64, f64) -> f64) -> f64 {
+        take(f64::NAN, f64::NAN, f64::NAN)
     }
 
     fn column(&self, _: u32, _: &[f64], out: &mut [f64]) {

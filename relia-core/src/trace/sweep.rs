@@ -5,11 +5,30 @@
 use super::op::powi;
 use super::tape::{Id, Node};
 use super::{Curves, Op, Tape, dual};
+use crate::numeric::simd::vectorized;
 use crate::numeric::{logistic, normal};
 use num_dual::Dual2_64;
 
 /// Directions in one pass of the Hessian.
-const WIDTH: usize = 4;
+pub(crate) const WIDTH: usize = 8;
+
+/// Each unit vector, and then zero.
+static UNITS: [[f64; WIDTH]; WIDTH + 1] = {
+    let (mut units, mut k) = ([[0.0; WIDTH]; WIDTH + 1], 0);
+    while k < WIDTH {
+        units[k][k] = 1.0;
+        k += 1;
+    }
+    units
+};
+
+/// The derivatives along each direction of a node's value, and of its adjoint.
+#[derive(Clone, Debug)]
+#[repr(align(64))]
+struct Lanes {
+    forth: [f64; WIDTH],
+    back: [f64; WIDTH],
+}
 
 /// A node's derivatives in its operands: a, b, aa, ab, bb.
 type Partials = [f64; 5];
@@ -20,39 +39,55 @@ pub(crate) struct Sweep {
     values: Vec<f64>,
     partials: Vec<Partials>,
     adjoints: Vec<f64>,
-    wide: Vec<[[f64; WIDTH]; 2]>,
-    narrow: Vec<[[f64; 1]; 2]>,
+    lanes: Vec<Lanes>,
 }
 
+/// Returns a node's value, and writes its partials. Each arm stores its own: one tuple merged from all the arms
+/// goes through the stack, and stalls the loads that follow.
 #[inline(always)]
-pub(super) fn linearize(node: Node, a: f64, b: f64, curves: &impl Curves) -> (f64, Partials) {
-    let unary = |[value, first, second]: [f64; 3]| (value, [first, 0.0, second, 0.0, 0.0]);
+pub(super) fn linearize(node: &Node, a: f64, b: f64, curves: &impl Curves, out: &mut Partials) -> f64 {
+    let mut set = |value: f64, da: f64, db: f64, daa: f64, dab: f64, dbb: f64| {
+        (out[0], out[1], out[2], out[3], out[4]) = (da, db, daa, dab, dbb);
+        value
+    };
+    let mut unary = |value: f64, first: f64, second: f64| set(value, first, 0.0, second, 0.0, 0.0);
     let c = node.c;
     match node.op {
-        Op::Const => (c, [0.0; 5]),
-        Op::Add => (a + b, [1.0, 1.0, 0.0, 0.0, 0.0]),
-        Op::Sub => (a - b, [1.0, -1.0, 0.0, 0.0, 0.0]),
-        Op::Mul => (a * b, [b, a, 0.0, 1.0, 0.0]),
-        Op::Div => {
-            let (value, inverse) = (a / b, 1.0 / b);
-            (value, [inverse, -value * inverse, 0.0, -inverse * inverse, 2.0 * value * inverse * inverse])
+        Op::Const => unary(c, 0.0, 0.0),
+        Op::Copy => unary(a, 1.0, 0.0),
+        Op::AddC => unary(a + c, 1.0, 0.0),
+        Op::CSub => unary(c - a, -1.0, 0.0),
+        Op::MulC => unary(a * c, c, 0.0),
+        Op::DivC => unary(a / c, 1.0 / c, 0.0),
+        Op::CDiv => {
+            let (value, inverse) = (c / a, 1.0 / a);
+            unary(value, -value * inverse, 2.0 * value * inverse * inverse)
         }
-        Op::Copy => unary([a, 1.0, 0.0]),
-        Op::AddC => unary([a + c, 1.0, 0.0]),
-        Op::CSub => unary([c - a, -1.0, 0.0]),
-        Op::MulC => unary([a * c, c, 0.0]),
-        Op::DivC => unary([a / c, 1.0 / c, 0.0]),
-        Op::Curve => unary(curves.jet(c as u32, a)),
+        Op::Curve => curves.jet(c as u32, a, unary),
         Op::Powi if c >= 2.0 => {
             let lowest = powi(a, c as i32 - 2);
-            unary([powi(a, c as i32), c * lowest * a, c * (c - 1.0) * lowest])
+            unary(powi(a, c as i32), c * lowest * a, c * (c - 1.0) * lowest)
         }
         Op::Sqrt => {
             let value = a.sqrt();
-            unary([value, 0.5 / value, -0.25 / (value * a)])
+            unary(value, 0.5 / value, -0.25 / (value * a))
         }
-        Op::Exp => unary([a.exp(); 3]),
-        _ => linearize_rare(node, a, b),
+        Op::Exp => {
+            let value = a.exp();
+            unary(value, value, value)
+        }
+        Op::Add => set(a + b, 1.0, 1.0, 0.0, 0.0, 0.0),
+        Op::Sub => set(a - b, 1.0, -1.0, 0.0, 0.0, 0.0),
+        Op::Mul => set(a * b, b, a, 0.0, 1.0, 0.0),
+        Op::Div => {
+            let (value, inverse) = (a / b, 1.0 / b);
+            set(value, inverse, -value * inverse, 0.0, -inverse * inverse, 2.0 * value * inverse * inverse)
+        }
+        _ => {
+            let value;
+            (value, *out) = linearize_rare(*node, a, b);
+            value
+        }
     }
 }
 
@@ -76,9 +111,8 @@ fn linearize_rare(Node { op, c, .. }: Node, a: f64, b: f64) -> (f64, Partials) {
                 [da, db, daa, dual::apply(op, seed(a, 1.0, 0.0), seed(b, 0.0, 1.0), c).eps1eps2, dbb],
             );
         }
-        Op::CDiv | Op::PowC | Op::Powi if value.is_normal() && a.is_normal() => {
-            let n = if op == Op::CDiv { -1.0 } else { c };
-            (n * value / a, n * (n - 1.0) * value / a / a)
+        Op::PowC | Op::Powi if value.is_normal() && a.is_normal() => {
+            (c * value / a, c * (c - 1.0) * value / a / a)
         }
         Op::LnCdf => {
             let [_, first, second] = normal::ln_cdf_jet(a);
@@ -139,10 +173,11 @@ impl Sweep {
     pub(crate) fn forward(&mut self, tape: &Tape, curves: &impl Curves) {
         self.partials.resize(tape.nodes.len(), [0.0; 5]);
         let values = &mut self.values[..tape.nodes.len()];
-        for (id, (&node, partials)) in tape.nodes.iter().zip(&mut self.partials).enumerate().skip(tape.inputs)
-        {
-            (values[id], *partials) =
-                linearize(node, values[node.a as usize], values[node.b as usize], curves);
+        let (nodes, partials) = (&tape.nodes[..], &mut self.partials[..tape.nodes.len()]);
+        for id in tape.inputs..nodes.len() {
+            let node = &nodes[id];
+            values[id] =
+                linearize(node, values[node.a as usize], values[node.b as usize], curves, &mut partials[id]);
         }
     }
 
@@ -160,9 +195,9 @@ impl Sweep {
         self.adjoints.resize(tape.nodes.len(), 0.0);
         let adjoints = &mut self.adjoints[..];
         seeds.iter().for_each(|&(id, weight)| adjoints[id as usize] += weight);
-        for (id, (node, partials)) in
-            tape.nodes.iter().zip(&self.partials).enumerate().skip(tape.inputs).rev()
-        {
+        let (nodes, all) = (&tape.nodes[..adjoints.len()], &self.partials[..adjoints.len()]);
+        for id in (tape.inputs..nodes.len()).rev() {
+            let (node, partials) = (&nodes[id], &all[id]);
             let adjoint = adjoints[id];
             if node.a == node.b {
                 adjoints[node.a as usize] += times::<CAREFUL>(adjoint, partials[0] + partials[1]);
@@ -176,78 +211,94 @@ impl Sweep {
     /// The Hessian of what [`Self::reverse`] was seeded with, in the first `n` inputs, by rows.
     pub(crate) fn hessian(&mut self, tape: &Tape, n: usize, out: &mut [f64]) {
         for (chunk, rows) in out[..n * n].chunks_mut((WIDTH * n).max(1)).enumerate() {
-            let direction =
-                |i: usize| std::array::from_fn(|lane| f64::from(i == chunk * WIDTH + lane && i < n));
-            second_order(tape, &self.partials, &self.adjoints, &mut self.wide, direction);
+            self.second_order(
+                tape,
+                #[inline(always)]
+                |i| UNITS[if i < n { i.wrapping_sub(chunk * WIDTH).min(WIDTH) } else { WIDTH }],
+            );
             for (lane, row) in rows.chunks_exact_mut(n).enumerate() {
-                row.iter_mut().zip(&self.wide).for_each(|(entry, lanes)| *entry = lanes[1][lane]);
+                row.iter_mut().zip(&self.lanes).for_each(|(entry, lanes)| *entry = lanes.back[lane % WIDTH]);
             }
         }
     }
 
-    /// Replaces `v` by that Hessian times `v`.
-    pub(crate) fn hessian_times(&mut self, tape: &Tape, v: &mut [f64]) {
-        second_order(tape, &self.partials, &self.adjoints, &mut self.narrow, |i| {
-            [v.get(i).copied().unwrap_or(0.0)]
+    /// Replaces each of up to eight vectors of length `n` by that Hessian times it.
+    pub(crate) fn hessian_times(&mut self, tape: &Tape, n: usize, vectors: &mut [f64]) {
+        self.second_order(tape, |i| {
+            std::array::from_fn(|lane| vectors.get(lane * n + i).copied().filter(|_| i < n).unwrap_or(0.0))
         });
-        v.iter_mut().zip(&self.narrow).for_each(|(v, lanes)| *v = lanes[1][0]);
+        for (lane, v) in vectors.chunks_exact_mut(n).enumerate() {
+            v.iter_mut().zip(&self.lanes).for_each(|(v, lanes)| *v = lanes.back[lane]);
+        }
+    }
+
+    /// Carries directions forwards, and the adjoints' derivatives along them backwards.
+    #[inline(always)]
+    fn second_order(&mut self, tape: &Tape, direction: impl Fn(usize) -> [f64; WIDTH]) {
+        self.lanes.resize(tape.nodes.len(), Lanes { forth: UNITS[WIDTH], back: UNITS[WIDTH] });
+        if !vectorized!(self.there_and_back::<false>(tape, &direction)) {
+            self.there_and_back::<true>(tape, &direction);
+        }
+    }
+
+    /// Returns whether the result is free of NaN.
+    #[inline(always)]
+    fn there_and_back<const C: bool>(
+        &mut self,
+        tape: &Tape,
+        direction: &impl Fn(usize) -> [f64; WIDTH],
+    ) -> bool {
+        let nodes = &tape.nodes[..];
+        let (lanes, partials, adjoints) =
+            (&mut self.lanes[..nodes.len()], &self.partials[..nodes.len()], &self.adjoints[..nodes.len()]);
+        for (i, lanes) in lanes[..tape.inputs].iter_mut().enumerate() {
+            *lanes = Lanes { forth: direction(i), back: [0.0; WIDTH] };
+        }
+        for id in tape.inputs..nodes.len() {
+            let (node, [da, db, ..]) = (&nodes[id], partials[id]);
+            let forth = if node.op == Op::Const {
+                [0.0; WIDTH]
+            } else {
+                plus::<C>(
+                    plus::<C>([0.0; WIDTH], da, lanes[node.a as usize].forth),
+                    db,
+                    lanes[node.b as usize].forth,
+                )
+            };
+            lanes[id] = Lanes { forth, back: [0.0; WIDTH] };
+        }
+        for id in (tape.inputs..nodes.len()).rev() {
+            let (a, b, [da, db, daa, dab, dbb]) = (nodes[id].a as usize, nodes[id].b as usize, partials[id]);
+            let (along_a, along_b, own, adjoint) =
+                (lanes[a].forth, lanes[b].forth, lanes[id].back, adjoints[id]);
+            if a == b {
+                lanes[a].back = plus::<C>(
+                    plus::<C>(lanes[a].back, times::<C>(adjoint, daa + 2.0 * dab + dbb), along_a),
+                    da + db,
+                    own,
+                );
+                continue;
+            }
+            let (by_aa, by_ab, by_bb) =
+                (times::<C>(adjoint, daa), times::<C>(adjoint, dab), times::<C>(adjoint, dbb));
+            lanes[a].back =
+                plus::<C>(plus::<C>(plus::<C>(lanes[a].back, by_aa, along_a), by_ab, along_b), da, own);
+            lanes[b].back =
+                plus::<C>(plus::<C>(plus::<C>(lanes[b].back, by_ab, along_a), by_bb, along_b), db, own);
+        }
+        let mut sum = [0.0; WIDTH];
+        for lanes in &lanes[..tape.inputs] {
+            sum = plus::<false>(sum, 1.0, lanes.back);
+        }
+        !sum.iter().any(|value| value.is_nan())
     }
 }
 
-/// Carries `L` directions forwards, and the adjoints' derivatives along them backwards.
+/// sum + factor·v.
 #[inline(always)]
-fn second_order<const L: usize>(
-    tape: &Tape,
-    partials: &[Partials],
-    adjoints: &[f64],
-    lanes: &mut Vec<[[f64; L]; 2]>,
-    direction: impl Fn(usize) -> [f64; L],
-) {
-    lanes.resize(tape.nodes.len(), [[0.0; L]; 2]);
-    for careful in [false, true] {
-        lanes[..tape.inputs].iter_mut().enumerate().for_each(|(i, lane)| *lane = [direction(i), [0.0; L]]);
-        if careful {
-            there_and_back::<L, true>(tape, partials, adjoints, lanes);
-        } else {
-            there_and_back::<L, false>(tape, partials, adjoints, lanes);
-        }
-        if !lanes[..tape.inputs].iter().any(|lane| lane[1].iter().sum::<f64>().is_nan()) {
-            break;
-        }
+fn plus<const CAREFUL: bool>(mut sum: [f64; WIDTH], factor: f64, v: [f64; WIDTH]) -> [f64; WIDTH] {
+    for lane in 0..WIDTH {
+        sum[lane] += times::<CAREFUL>(factor, v[lane]);
     }
-}
-
-fn there_and_back<const L: usize, const C: bool>(
-    tape: &Tape,
-    partials: &[Partials],
-    adjoints: &[f64],
-    lanes: &mut [[[f64; L]; 2]],
-) {
-    use std::array::from_fn;
-    let nodes = || tape.nodes.iter().zip(partials).enumerate().skip(tape.inputs);
-    for (id, (node, &[da, db, ..])) in nodes() {
-        let (a, b) = (lanes[node.a as usize][0], lanes[node.b as usize][0]);
-        let tangent = if node.op == Op::Const {
-            [0.0; L]
-        } else {
-            from_fn(|l| times::<C>(da, a[l]) + times::<C>(db, b[l]))
-        };
-        lanes[id] = [tangent, [0.0; L]];
-    }
-    for (id, (node, &[da, db, daa, dab, dbb])) in nodes().rev() {
-        let (a, b, own) = (lanes[node.a as usize][0], lanes[node.b as usize][0], lanes[id][1]);
-        let weigh = |second: f64| times::<C>(adjoints[id], second);
-        let mut push = |to: Id, first: f64, by_a: f64, by_b: f64| {
-            let target = &mut lanes[to as usize][1];
-            *target = from_fn(|l| {
-                target[l] + times::<C>(first, own[l]) + (times::<C>(by_a, a[l]) + times::<C>(by_b, b[l]))
-            });
-        };
-        if node.a == node.b {
-            push(node.a, da + db, weigh(daa + 2.0 * dab + dbb), 0.0);
-        } else {
-            push(node.a, da, weigh(daa), weigh(dab));
-            push(node.b, db, weigh(dab), weigh(dbb));
-        }
-    }
+    sum
 }
