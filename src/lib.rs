@@ -1,4 +1,32 @@
-#![doc = include_str!("../README.md")]
+//! Structural reliability with exact derivatives.
+//!
+//! Declare a [`Problem`] with [`problem!`], and hand it to a method. Each method is a small options type:
+//! `Method::new()`, setters, then `.run(&problem)`. Failure is g ≤ 0.
+//!
+//! ```
+//! use relia::prelude::*;
+//!
+//! let tie = problem! {
+//!     R ~ LogNormal(mean = 200.0, cov = 0.1);
+//!     S ~ Gumbel(mean = 100.0, sd = 20.0);
+//!     limit yielding = R - S;
+//! }?;
+//! let assessment = Assessment::new().run(&tie)?;
+//! assert_eq!(assessment.sorm_is_adequate(), Some(true));
+//! # Ok::<(), relia::Error>(())
+//! ```
+//!
+//! | to get | use |
+//! | --- | --- |
+//! | pf, checked, with no tuning | [`Assessment`] |
+//! | β and the design point | [`Form`], [`Sorm`], [`SystemForm`] |
+//! | pf by one sampler | [`MonteCarlo`], [`ImportanceSampling`], [`SubsetSimulation`], [`LineSampling`], [`DirectionalSampling`], [`CrossEntropy`] |
+//! | the moments or the distribution of g | [`Fosm`], [`Sosm`], [`Response`] |
+//! | a design | [`Sensitivity`], [`Inverse`], [`Sweep`], [`PartialFactors`], [`Optimization`] |
+//! | a document | `Display` on any result, and [`Report`] |
+//!
+//! The features, all off by default, are `plot` (SVG plots), `progress` (a terminal progress bar) and `serde`
+//! (`Serialize` for every result). The [`manual`] has a page on each topic.
 
 pub use relia_core::*;
 
@@ -74,4 +102,26 @@ pub mod prelude {
     };
     #[cfg(feature = "plot")]
     pub use crate::{Plot, SurfacePlot};
+}
+
+/// The pages of `docs/`. The tests compile and run their code.
+#[cfg(any(doc, doctest))]
+pub mod manual {
+    #[doc = include_str!("../docs/language.md")]
+    pub mod language {}
+    #[doc = include_str!("../docs/distributions.md")]
+    pub mod distributions {}
+    #[doc = include_str!("../docs/choosing.md")]
+    pub mod choosing {}
+    #[doc = include_str!("../docs/methods.md")]
+    pub mod methods {}
+    #[doc = include_str!("../docs/design.md")]
+    pub mod design {}
+    #[doc = include_str!("../docs/reports.md")]
+    pub mod reports {}
+    #[doc = include_str!("../docs/migrating.md")]
+    pub mod migrating {}
+    #[cfg(doctest)]
+    #[doc = include_str!("../README.md")]
+    mod readme {}
 }

@@ -45,6 +45,7 @@ mod form;
 mod generated;
 mod helpers;
 mod language;
+mod layers;
 mod moments;
 mod reports;
 mod sampling;

@@ -32,6 +32,13 @@ fn the_beam_reads_as_a_calculation_note() -> Outcome {
 }
 
 #[test]
+fn the_readme_shows_the_real_output() -> Outcome {
+    let (readme, output) = (include_str!("../../README.md"), Sorm::new().run(&problem("beam"))?.to_string());
+    output.lines().skip(1).for_each(|line| assert!(readme.contains(line), "the README lacks `{line}`"));
+    Ok(())
+}
+
+#[test]
 fn formulas_are_kept_as_typed() -> Outcome {
     #[rustfmt::skip]
     let typed = problem! {

@@ -150,14 +150,9 @@ impl Sampler for Lines {
         let (terms, overhead) =
             (Terms::Weights { bound: 1.0, complement: false }, 200.0 + 10.0 * run.blocks.dimension() as f64);
         let evaluations = self.grid.len() as f64 + 8.0;
-        Plan {
-            method: self.method,
-            terms,
-            unit: run.pick(256, 4),
-            least: run.pick(2048, 32),
-            evaluations,
-            overhead,
-        }
+        // A few lines far to the side may carry much of the probability, and it takes many to see them.
+        let least = run.pick(if self.direction.is_some() { 16_384 } else { 2048 }, 32);
+        Plan { method: self.method, terms, unit: run.pick(256, 4), least, evaluations, overhead }
     }
 
     fn unit(
