@@ -88,9 +88,10 @@ pub use relia_macros::problem;
 /// ```
 pub use relia_macros::differentiable;
 
-/// The macros, the methods, the families and the functions of [`math`].
+/// The macros, the methods, the families and the functions of [`math`] but one: `interpolate` is imported by
+/// name, so that it can never be mistaken for a function of your own.
 pub mod prelude {
-    pub use crate::math::{erf, erfc, find_root, interpolate, normal_cdf, solve_linear};
+    pub use crate::math::{erf, erfc, find_root, normal_cdf, solve_linear};
     pub use crate::{
         Algorithm, Assessment, Beta, BlackBox, ChiSquared, Constant, Copula, CrossEntropy,
         DirectionalSampling, Distribution, Exponential, Family, Form, Fosm, Frechet, Gamma,

@@ -47,7 +47,7 @@ pub enum Warning {
         /// One such point.
         point: Box<Named>,
     },
-    /// The search's budget ran out before every branch of the limit state was tried.
+    /// The limit state has more branches, or more design points, than the search is sure to have tried.
     BranchesLeft,
     /// The search ended on a point that is not the nearest of its neighbourhood.
     Saddle,
@@ -144,13 +144,13 @@ impl fmt::Display for Warning {
             Self::RivalDesignPoints { betas } => write!(
                 f,
                 "There are {} design points (beta = {}), and a figure from the nearest alone leaves the others out. \
-                 Use `union_pf()`, or `Assessment`.",
+                 Use `union_pf()` of `Form` or `Sorm`, or `Assessment`.",
                 betas.len(),
                 list(betas.iter().map(|&beta| number(beta)))
             ),
             Self::Corner => write!(
                 f,
-                "The design point lies on a corner or a jump of g. Beta is right, but there is no curvature, and a \
+                "The design point lies on a corner or a jump of g. There is no curvature there, and a \
                  probability from beta may be far off. Write the branches as a system, or use `Assessment`."
             ),
             Self::OriginFails => write!(
@@ -186,8 +186,8 @@ impl fmt::Display for Warning {
             }
             Self::Unresolved => write!(
                 f,
-                "g changes sign at this distance, at a pole or an edge where the search cannot converge. The true \
-                 beta may be smaller. {CHECK}"
+                "g changes sign at this distance, at a pole, an edge or a fine staircase where the search cannot \
+                 converge, so the true beta may be smaller. If g solves an equation in a loop, use `find_root`. {CHECK}"
             ),
             Self::UndefinedNearby { point } => write!(
                 f,
@@ -196,7 +196,8 @@ impl fmt::Display for Warning {
             ),
             Self::BranchesLeft => write!(
                 f,
-                "The limit state has more branches than the search could try, so a nearer mode may exist. {CHECK}"
+                "The limit state has more branches or design points than the search is sure to have tried, so other \
+                 modes may add to pf, or lie nearer. {CHECK}"
             ),
             Self::Saddle => write!(
                 f,
@@ -254,8 +255,8 @@ impl fmt::Display for Warning {
             ),
             Self::FewSamples { effective } => write!(
                 f,
-                "The estimate rests on about {effective:.0} effective samples, so it and its interval are rough. \
-                 Draw more, or use another sampler."
+                "The estimate is rough: the effective number of samples that fail is {effective:.0}. Draw more, or \
+                 use another sampler."
             ),
             Self::UndefinedSamples { count, probability, counted_as_failures, point } => write!(
                 f,

@@ -34,7 +34,10 @@ fn twin(function: ItemFn, errors: &mut Errors) -> TokenStream {
     let (krate, name) = (Krate::find(), sig.ident.clone());
     let private = krate.private(Span::call_site());
     let is_method = sig.receiver().is_some();
-    if !is_method && body::builtin_arity(&name.to_string()).is_some_and(|arity| arity == sig.inputs.len()) {
+    if !is_method
+        && body::builtin_arity(&name.to_string())
+            .is_some_and(|arity| arity == sig.inputs.len() || name == "log")
+    {
         errors.on(
             &name,
             format!("in a limit state, `{name}(..)` means the built-in function; give this one another name"),

@@ -87,7 +87,7 @@ pub(crate) fn warning(name: &Ident, note: &str) -> TokenStream {
 
 /// Lints that the user's upper-case names, or our wrapping of their expressions, would set off.
 pub(crate) fn allowances() -> TokenStream {
-    quote!(#[allow(non_snake_case, unused_parens, unused_braces, clippy::similar_names, clippy::many_single_char_names)])
+    quote!(#[allow(non_snake_case, unused_parens, unused_braces, clippy::similar_names, clippy::many_single_char_names, clippy::needless_borrows_for_generic_args)])
 }
 
 /// Looks through parentheses, and the invisible groups that `macro_rules!` adds.

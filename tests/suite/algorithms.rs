@@ -9,7 +9,7 @@ const DIAGONAL: [f64; 2] = [-3.0 / std::f64::consts::SQRT_2; 2];
 
 #[test]
 fn plain_hl_rf_reproduces_the_published_rows() -> Outcome {
-    let table: [(&str, &[f64], &[f64], Option<Breakdown>); 9] = [
+    let table: [(_, &[f64], &[f64], _); 9] = [
         ("cubic", &[], &[0.9343, 1.5468, 1.9327, 2.1467, 2.2279, 2.2398, 2.2401], None),
         ("cubic_shifted", &[], &[0.9295, 1.5387], Some(Breakdown::Cycle)),
         ("rotation", &DIAGONAL, &[2.1790, 2.2388, 2.2361], None),

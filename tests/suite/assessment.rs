@@ -77,3 +77,14 @@ fn it_says_when_it_has_no_trustworthy_figure() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn a_thin_band_in_many_dimensions_is_counted() -> Outcome {
+    let problem = problem! {
+        u: [f64; 100] ~ Normal(mean = 0.0, sd = 1.0);
+        let s = u[1..].iter().sum::<f64>() / 99.0_f64.sqrt();
+        limit g = (6.0 - u[0])*tanh((s - 5.5).powi(2)/0.0025 - 1.0);
+    }?;
+    close!(Assessment::new().run(&problem)?.pf(), phi(-6.0) + phi(-5.45) - phi(-5.55), 0.08);
+    Ok(())
+}

@@ -302,3 +302,43 @@ fn each_limit_has_its_own_target() -> Outcome {
     close!(best.params()["b"], 1e3, 1e-5);
     Ok(())
 }
+
+#[test]
+fn a_parameter_near_zero_or_near_a_branch_has_its_slope() -> Outcome {
+    let offset = problem! { param t = 0.0; x ~ Normal(mean = 5.0 + t, sd = 1.0); limit g = 8.0 - x; }?;
+    let tiny = problem! { param t = 1e-9; x ~ Normal(mean = 0.0, sd = t); limit g = 3e-9 - x; }?;
+    let jump = problem! { param t = 0.0; x ~ Normal(mean = if t < 1.0 { 1.0 } else { 1.5 }, sd = 1.0); limit g = 4.0*t - x; }?;
+    let kink = problem! { param t = 0.0; x ~ Normal(mean = t.max(1.0), sd = 1.0); limit g = 4.0 - x; }?;
+    for (problem, t, slope) in [
+        (&offset, 0.1 + 0.2 - 0.3, -1.0),
+        (&offset, 1e-11, -1.0),
+        (&offset, -1e-300, -1.0),
+        (&tiny, 1e-9, -3e9),
+        (&jump, 0.9999, 4.0),
+        (&jump, 1.000_001, 4.0),
+        (&kink, 1.0001, -1.0),
+        (&kink, 0.9999, 0.0),
+    ] {
+        let found = Sensitivity::new().run(&problem.with_param("t", t)?)?;
+        near!(found.of_beta("t").unwrap(), slope, 1e-7, "at {t}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_wavy_limit_is_followed_from_afar() -> Outcome {
+    let problem = problem! {
+        param a = 2.5;
+        param b = 2.5;
+        x ~ Normal(mean = a, sd = 0.1);
+        y ~ Normal(mean = b, sd = 0.1);
+        limit wave = -x*sin(4.0*x) - 1.1*y*sin(2.0*y);
+        limit sum = x + y - 3.0;
+        system = series(wave, sum);
+    }?;
+    let study = Optimization::new(limit_state!((a - 3.7).powi(2) + (b - 4.0).powi(2)));
+    // Lee and Jung's problem (2008); the optimum is from SciPy's SLSQP.
+    let best = study.vary("a", 0.0, 3.7).vary("b", 0.0, 4.0).target_beta(2.0).run(&problem)?;
+    near!(best.cost(), 1.30383, 1e-4);
+    Ok(())
+}

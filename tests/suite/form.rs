@@ -96,6 +96,26 @@ fn warnings_say_what_is_wrong() -> Outcome {
 }
 
 #[test]
+fn a_loop_of_bisections_is_not_taken_for_a_corner() -> Outcome {
+    let problem = problem! {
+        R ~ Normal(mean = 10.0, sd = 1.0);
+        S ~ Normal(mean = 4.0, sd = 1.0);
+        limit g = {
+            let (mut low, mut high) = (0.0, 100.0);
+            for _ in 0..50 {
+                let middle = 0.5 * (low + high);
+                if middle * middle > R { high = middle } else { low = middle }
+            }
+            low * low - S
+        };
+    }?;
+    let form = Form::new().run(&problem)?;
+    near!(form.beta(), 18.0_f64.sqrt(), 1e-7);
+    assert!(warns!(form, Warning::Unresolved));
+    Ok(())
+}
+
+#[test]
 fn the_union_counts_every_design_point() -> Outcome {
     let form = Form::new().run(&problem("four_branch"))?;
     close!(form.union_pf(), 1.0 - (1.0 - 2.0 * phi(-3.0)) * (1.0 - 2.0 * phi(-3.5)), 1e-8);
@@ -172,5 +192,27 @@ fn no_answer_is_an_error() -> Outcome {
     assert!(reason == Breakdown::IterationLimit && history.len() == 3 && point["P"] > 10.0);
     near!(run(limit_state!(|u: [f64; 2]| u[0] - u[1]).into())?.pf(), 0.5, 0.0);
     near!(run(limit_state!(|u: [f64; 2]| 1e6 - u[0]).into())?.beta(), 1e6, 1e-12);
+    Ok(())
+}
+
+#[test]
+fn a_notch_is_found_from_its_flank() -> Outcome {
+    let notch = |x: f64| 5.0 - 6.0 * (-((x - 3.0) / 0.3).powi(2)).exp();
+    let scanned = (0..40_000).map(|k| 1e-4 * f64::from(k)).map(|x| x.hypot(notch(x))).fold(5.0, f64::min);
+    let problem = problem! {
+        x ~ Normal(mean = 0.0, sd = 1.0);
+        y ~ Normal(mean = 0.0, sd = 1.0);
+        limit g = 5.0 - y - 6.0*exp(-((x - 3.0)/0.3).powi(2));
+    }?;
+    near!(Form::new().run(&problem)?.beta(), scanned, 1e-6);
+    Ok(())
+}
+
+#[test]
+fn a_crowd_of_design_points_is_counted_or_said_to_be_incomplete() -> Outcome {
+    let problem = problem! { u: [f64; 100] ~ LogNormal(mu = 0.0, sigma = 2.0); limit g = 1e5 - u.iter().sum::<f64>(); }?;
+    let result = Form::new().run(&problem)?;
+    assert_eq!(result.design_points().len(), 100);
+    assert!(warns!(result, Warning::BranchesLeft));
     Ok(())
 }

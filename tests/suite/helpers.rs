@@ -92,7 +92,8 @@ fn helpers_take_and_return_any_shape() {
         |a, b| section.capacity(a * b) - section.capacity(1.0);
         |a, b| dot(&[a, b], &weights) * dot(&weights[..1], &[a * b]) + dot(&[1.0, a], &scaled([b, 2.0], a));
         |a, b| { let (r, angle, n) = polar((a, 2.0), 1); r * angle * b + (n + 1) as f64 + f64::from(n as u8) };
-        |a, b| power(a * b, 4);
+        |a, b| power([a, b].iter().sum(), 4) + midpoint_rule(f64::exp, a);
+        |a, b| std::sync::Arc::new(section).capacity(a) * [section].iter().filter(|s| s.capacity(b) > 0.0).count() as f64;
         |a, b| { let mut v = [1.0; 3]; accumulate(&mut v, a); v[2] * b };
         |a, b| midpoint_rule(|x| (a * x).sin(), 2.0) + midpoint_rule(|x: f64| x * x, b) + midpoint_rule(|_| 1.0, a);
         |a, b| positive(&[a, -b, a * b]).iter().product::<f64>();

@@ -4,6 +4,7 @@
 #![allow(non_snake_case, unused_assignments, clippy::all)]
 
 use crate::{Outcome, agrees};
+use relia::math::interpolate;
 use relia::prelude::*;
 
 macro_rules! same {
@@ -101,6 +102,20 @@ fn closures_and_iterators() {
 
 fn weight(i: usize) -> f64 {
     1.0 / (1 + i) as f64
+}
+
+#[test]
+fn more_of_the_standard_library() {
+    same! {
+        |a, b, q| { let mut v = q.to_vec(); v.sort_by(f64::total_cmp); v[0] * q.into_iter().max_by(f64::total_cmp).unwrap() };
+        |a, b, q| { let s: f64 = if a > 1.0 { q.iter().sum() } else { TABLE.iter().product() }; s * b };
+        |a, b, q| { let (mut v, mut w) = (vec![1.0], vec![a, b]); v.append(&mut w); v.iter().product::<f64>() };
+        |a, b, q| (a > 1.0).then_some(a * b).or(Some(2.0)).unwrap();
+        |a, b, q| { let mut v = [0.0; 3]; for (x, y) in std::iter::zip(&mut v, q) { *x = y * a; } v[0] * v[1] };
+        |a, b, q| { let (mut x, mut y) = (1.0, 2.0); let t = if a > 1.0 { &mut x } else { &mut y }; *t += b; x * y };
+        |a, b, q| { let f = |x: f64| x * x; let g = f; g(a) };
+        |a, b, q| { fn weight(x: f64) -> f64 { 5.0 * x * x } weight(a) + weight(2.0) };
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@
 macro_rules! near {
     ($a:expr, $b:expr, $tolerance:expr $(, $($context:tt)+)?) => {{
         let (a, b): (f64, f64) = ($a, $b);
-        assert!(a == b || (a - b).abs() <= $tolerance * b.abs().max(1.0), "{a:e} is not {b:e} {}", concat!("") .to_owned() $(+ &format!($($context)+))?);
+        assert!(a == b || (a - b).abs() <= $tolerance * b.abs().max(1.0), "{a:e} is not {b:e} {}", String::new() $(+ &format!($($context)+))?);
     }};
 }
 
@@ -12,7 +12,7 @@ macro_rules! near {
 macro_rules! close {
     ($a:expr, $b:expr, $tolerance:expr $(, $($context:tt)+)?) => {{
         let (a, b): (f64, f64) = ($a, $b);
-        assert!(a == b || (a - b).abs() <= $tolerance * b.abs(), "{a:e} is not {b:e} {}", concat!("") .to_owned() $(+ &format!($($context)+))?);
+        assert!(a == b || (a - b).abs() <= $tolerance * b.abs(), "{a:e} is not {b:e} {}", String::new() $(+ &format!($($context)+))?);
     }};
 }
 

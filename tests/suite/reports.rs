@@ -112,7 +112,10 @@ fn every_plot_draws_and_keeps_names_as_text() -> Outcome {
         );
     }
     refused!(SurfacePlot::new().axes("荷重", "nothing").draw(&problem), "`nothing`");
-    refused!(SurfacePlot::new().sorm(&sorm).draw(&crate::catalogue::problem("beam")), "length");
+    refused!(
+        SurfacePlot::new().sorm(&sorm).draw(&crate::catalogue::problem("beam")),
+        "a result of this problem"
+    );
     Ok(())
 }
 

@@ -224,3 +224,15 @@ fn the_distribution_of_g() -> Outcome {
     near!(atoms.cdf(0.0), 0.5, 0.002);
     Ok(())
 }
+
+#[test]
+fn lines_that_cost_more_than_planned_still_give_an_estimate() -> Outcome {
+    let problem =
+        problem! { x: [f64; 2] ~ Normal(mean = 0.0, sd = 1.0); limit g = (4.0 - x[0] - 0.5*x[1]).powi(3); }?;
+    close!(
+        LineSampling::new().max_evaluations(500_000).run(&problem)?.pf(),
+        phi(-4.0 / 1.25_f64.sqrt()),
+        1e-4
+    );
+    Ok(())
+}

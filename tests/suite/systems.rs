@@ -253,3 +253,32 @@ fn faults_name_the_limit() -> Outcome {
     refused!(with((0..100_000).fold(System::from("low"), |inner, _| System::series([inner]))), "at most 100");
     Ok(())
 }
+
+#[test]
+fn nearly_singular_matrices_own_their_error() -> Outcome {
+    for rho in [0.999, 0.99999, 0.999_999, 0.999_999_9, 1.0 - 1e-11] {
+        let found = Multinormal::new(&[[1.0, rho, rho], [rho, 1.0, rho], [rho, rho, 1.0]])?.cdf(&[0.0; 3])?;
+        let exact = 0.125 + 0.75 * f64::asin(rho) / std::f64::consts::PI;
+        assert!(
+            (found.value() - exact).abs() <= 2.0 * found.error() && found.error() < 1e-3,
+            "{found:?} at {rho}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn limits_that_meet_off_their_axis_of_symmetry() -> Outcome {
+    let problem = problem! {
+        x ~ Normal(mean = 0.0, sd = 1.0);
+        y ~ Normal(mean = 0.0, sd = 1.0);
+        limit a = 3.0 - x - 0.02*y*y;
+        limit b = x - 2.9 - 0.05*y*y;
+        system = parallel(a, b);
+    }?;
+    // The parabolas cross where 0.07·y² = 0.1.
+    let (result, square) = (SystemForm::new().run(&problem)?, 0.1 / 0.07_f64);
+    near!(result.modes()[0].joint_beta().unwrap(), (3.0 - 0.02 * square).hypot(square.sqrt()), 1e-7);
+    assert!(!result.warnings().is_empty(), "the mirror image is a rival");
+    Ok(())
+}

@@ -11,6 +11,8 @@ fn main() {
     let _ = limit_state!(W * T - P * L / 4);
     let _ = limit_state!(x.powf(2));
     let _ = limit_state!(|x| [1.0, 2.0][x as usize]);
+    let _ = limit_state!(|x| [1.0, 2.0][x]);
+    let _ = limit_state!(x**2);
     let _ = limit_state!(log(x));
     let _ = limit_state!(Section { area: b * h }.area);
     let _ = limit_state!(match (x, 1) { (0.0, _) => 1.0, _ => x });

@@ -5,8 +5,9 @@ use super::session::{Session, is_fatal};
 use crate::error::Error;
 use crate::form::Form;
 use crate::numeric::dense::{dot, norm};
+use crate::numeric::simd::BLOCK;
 use crate::sampling::{
-    ANNEALING, Bell, Failure, Mixture, Plain, Points, SamplingResult, Sites, anneal, directions, fit,
+    ANNEALING, Bell, Failure, Mixture, Plain, Points, SamplingResult, Sites, anneal, directions, fit, scout,
     simulate,
 };
 
@@ -69,8 +70,9 @@ impl Session<'_> {
         let evidence = self.explore(budget)?;
         let checks = self.estimates.len();
         let mut mixture = self.design_mixture(&form)?;
-        if let Some(hints) = self.strays(&evidence, mixture.as_ref()) {
-            form.hints = hints;
+        form.hints = self.strays(&evidence, mixture.as_ref()).unwrap_or_default();
+        form.hints.extend(self.scouts(mixture.as_ref())?);
+        if !form.hints.is_empty() {
             let found = |session: &Self| session.sorm.as_ref().map(|sorm| sorm.form().design_points().len());
             let (before, steps) = (found(&self), self.steps.len());
             self.approximate(&form, "again, from failures that the design points did not explain")?;
@@ -118,9 +120,32 @@ impl Session<'_> {
         };
         let mixture =
             sites.and_then(|sites| (!sites.all.is_empty()).then(|| sites.mixture(&mut self.run)).transpose());
-        (self.left, self.steps[0].evaluations) =
-            (self.left - self.run.spent as f64, self.steps[0].evaluations + self.run.spent);
+        self.charge_search();
         mixture.or_else(|error| if is_fatal(&error) { Err(error) } else { Ok(None) })
+    }
+
+    /// More starts for the search, from a look round the design points' planes. A black box is spared it.
+    fn scouts(&mut self, mixture: Option<&Mixture>) -> Result<Vec<Vec<f64>>, Error> {
+        let Some(mixture) = mixture.filter(|mixture| !mixture.complement && !self.cancelled) else {
+            return Ok(Vec::new());
+        };
+        let known: Vec<_> =
+            mixture.bells.iter().map(|bell| &bell.centre[..]).filter(|u| norm(u) > 0.0).collect();
+        let points = self.run.pick(CHEAP_WORK / self.run.blocks.cost(), 0.0).min(0.01 * self.left);
+        (self.run.spent, self.run.options.max_evaluations) = (0, Some(u64::MAX));
+        let found = scout(
+            &mut self.run,
+            &known,
+            if known.is_empty() { 0 } else { (points as usize / BLOCK).min(128) },
+        )?;
+        self.charge_search();
+        Ok(found)
+    }
+
+    /// Counts what the run has just spent as part of the first step.
+    fn charge_search(&mut self) {
+        self.left -= self.run.spent as f64;
+        self.steps[0].evaluations += self.run.spent;
     }
 
     /// Failures, in different directions, that the mixture would hardly ever draw.

@@ -7,12 +7,15 @@ use crate::error::{About, Error};
 use crate::form::{Form, FormResult};
 use crate::model::Formula;
 use crate::named::{Named, position};
+use crate::numeric::dense::distance;
 use crate::problem::Problem;
 use crate::warning::Warning;
 use relia_rules::{Fault, Range};
 use std::cell::RefCell;
 
 const SUBJECT: &str = "Optimization";
+/// The most runs of the optimiser from the best design so far.
+const MOVES: usize = 30;
 
 /// Minimises a cost over bounded parameters, subject to FORM's β ≥ a target on each limit of the problem.
 ///
@@ -135,11 +138,21 @@ impl Optimization {
             (self.varied.len(), self.varied.iter().zip(&study.borrow().places).map(own).collect::<Vec<_>>());
         for (round, start) in [given, vec![0.5; n], vec![0.95; n], vec![0.05; n]].into_iter().enumerate() {
             if round < 2 || !study.borrow().best.as_ref().is_some_and(Design::is_optimal) {
-                descend(&study, &start);
+                descend(&study, &start, 1.0);
             }
         }
-        let best = study.borrow().best.as_ref().map(|best| best.y.clone());
-        best.into_iter().for_each(|best| descend(&study, &best));
+        // Where a limit is wavy a long step lands in another trough, so short ones follow.
+        let (mut reach, place) = (1.0, || study.borrow().best.as_ref().map(|best| best.y.clone()));
+        for _ in 0..MOVES {
+            let Some(from) = place() else { break };
+            descend(&study, &from, reach);
+            if place().is_some_and(|to| distance(&from, &to) < 0.1 * reach) {
+                reach *= 0.1;
+            }
+            if reach < 5e-4 || study.borrow().best.as_ref().is_some_and(Design::is_optimal) {
+                break;
+            }
+        }
         let Study { best, error, solvers, targets, varied, .. } = study.into_inner();
         let best = match (best, error) {
             (_, Some(error @ Error::BlackBox { .. })) | (None, Some(error)) => return Err(error),

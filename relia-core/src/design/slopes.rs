@@ -24,27 +24,32 @@ pub(super) struct Slopes<'a> {
     pub(super) evaluations: u64,
 }
 
-/// f′(0) by the five-point rule, on a step that shrinks until two rules agree; one-sided at the edge of a range.
+/// A change of β that rounding and quadrature may account for.
+const NOISE: f64 = 1e-12;
+
+/// f′(0) by the five-point rule, on a step that shrinks until two rules agree, and so clears any kink or jump
+/// nearby. It is one-sided at the edge of a range, and `None` if the rules never agree.
 fn derivative(f: impl Fn(f64) -> Option<f64>, mut step: f64) -> Option<f64> {
     let f = |h: f64| f(h).filter(|value| value.is_finite());
-    let mut best: Option<(f64, f64)> = None;
-    for _ in 0..6 {
+    let mut best = (None, 1e-3);
+    for _ in 0..8 {
         let central = |h: f64| Some((f(h)? - f(-h)?) / (2.0 * h));
         let sided = |h: f64| Some((4.0 * f(h)? - f(2.0 * h)? - 3.0 * f(0.0)?) / (2.0 * h));
         let rules: [&dyn Fn(f64) -> Option<f64>; 3] = [&central, &|h| sided(0.1 * h), &|h| sided(-0.1 * h)];
         if let Some((fine, coarse)) = rules.iter().find_map(|rule| Some((rule(step)?, rule(2.0 * step)?))) {
-            let gap = (fine - coarse).abs();
-            if best.is_some_and(|best| gap > best.1) {
-                break;
-            }
-            best = Some((fine + (fine - coarse) / 3.0, gap));
+            let (gap, slope) = ((fine - coarse).abs(), fine + (fine - coarse) / 3.0);
             if gap <= 1e-5 * fine.abs() {
-                break;
+                return Some(slope);
+            } else if gap < best.1 * fine.abs() {
+                best = (Some(slope), gap / fine.abs());
+            }
+            if gap * step <= NOISE {
+                return best.0.or(Some(slope));
             }
         }
         step *= 0.1;
     }
-    best.map(|best| best.0)
+    best.0
 }
 
 impl<'a> Slopes<'a> {
@@ -164,7 +169,14 @@ impl<'a> Slopes<'a> {
             let other = self.model.with_param(name, value + h).ok()?;
             Some(self.by_model(&other, None)? + self.by_fixed_shapes(&other)?)
         };
-        Some(direct + derivative(change, if value == 0.0 { 1e-3 } else { 1e-3 * value.abs() })?)
+        // A parameter's size is no guide to its scale if it is an offset that happens to lie near zero.
+        let mut step = if value.is_normal() { 1e-3 * value.abs() } else { 1e-3 };
+        while step < 1e-4
+            && change(step).zip(change(-step)).is_some_and(|(up, down)| (up - down).abs() < 1e6 * NOISE)
+        {
+            step *= 10.0;
+        }
+        Some(direct + derivative(change, step)?)
     }
 
     /// A conditional variable's tape carries a parameter only through the arguments that can be differentiated.

@@ -132,8 +132,8 @@ impl Study<'_> {
     }
 }
 
-/// One run of SLSQP. What it finds is in `study.best`.
-pub(super) fn descend(study: &RefCell<Study>, start: &[f64]) {
+/// One run of SLSQP, which moves no parameter further than `reach`. What it finds is in `study.best`.
+pub(super) fn descend(study: &RefCell<Study>, start: &[f64], reach: f64) {
     let function = |constraint: Option<usize>| {
         move |y: &[f64], gradient: Option<&mut [f64]>, (): &mut ()| {
             let mut study = study.borrow_mut();
@@ -153,7 +153,7 @@ pub(super) fn descend(study: &RefCell<Study>, start: &[f64]) {
     let _ = slsqp::minimize(
         function(None),
         start,
-        &vec![(0.0, 1.0); start.len()],
+        &start.iter().map(|y| ((y - reach).max(0.0), (y + reach).min(1.0))).collect::<Vec<_>>(),
         &constraints,
         (),
         300,

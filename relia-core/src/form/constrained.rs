@@ -36,6 +36,9 @@ struct Row {
     gap: f64,
 }
 
+/// Each active row, with its multiplier.
+type Multipliers = Vec<(usize, f64)>;
+
 /// Beyond this many constraints, only those that some step has broken are linearised.
 const ALL_AT_ONCE: usize = 40;
 
@@ -153,7 +156,7 @@ fn quadratic_step(
     rows: &[Row],
     factor: Option<&[f64]>,
     demand: f64,
-) -> Option<(Vec<f64>, Vec<(usize, f64)>)> {
+) -> Option<(Vec<f64>, Multipliers)> {
     let whiten = |v: &[f64]| {
         let mut v = v.to_vec();
         factor.into_iter().for_each(|l| solve_lower(l, &mut v));

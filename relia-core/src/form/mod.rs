@@ -17,6 +17,7 @@ mod solve;
 pub(crate) use classical::project_to_surface;
 pub(crate) use constrained::{Constraints, nearest_feasible};
 pub(crate) use fit::fits;
+pub(crate) use newton::irregular;
 pub use options::{Algorithm, Start};
 pub(crate) use pieces::corner_slopes;
 pub use point::DesignPoint;

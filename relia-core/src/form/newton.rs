@@ -37,7 +37,7 @@ pub(super) struct Newton {
 }
 
 /// A fixed direction with no symmetry, so that it lies in no special plane.
-pub(super) fn irregular(n: usize, variant: usize) -> impl Iterator<Item = f64> {
+pub(crate) fn irregular(n: usize, variant: usize) -> impl Iterator<Item = f64> {
     (0..n).map(move |i| {
         let mixed = ((i as u64 + 1) << 20 | variant as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);

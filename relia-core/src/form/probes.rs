@@ -1,14 +1,14 @@
 //! Searches from many directions, for modes that the first search did not pass.
 
 use super::newton::{Bowl, irregular};
-use super::search::{HORIZON, Search};
+use super::search::{HORIZON, MAX_POINTS, Search};
 use crate::named::Coordinates;
 use crate::numeric::dense::{Tangents, add_scaled, dot, norm, normalize, scale, scaled};
 
 /// Design points this far beyond the nearest are still sought.
 pub(super) const MARGIN: f64 = 1.5;
 /// The most directions that get a search of their own. The rest get a look at the sign of h.
-const SEARCHES: usize = 32;
+pub(super) const SEARCHES: usize = 32;
 
 /// Unit directions: both ways along each axis, and along some that lie between.
 fn directions(n: usize) -> impl Iterator<Item = Coordinates> {
@@ -73,21 +73,30 @@ impl Search<'_, '_> {
             self.look(&along(&first, share));
         }
         let crowded = 2 * n + 9 > SEARCHES;
-        let (mut ranked, mut beyond) = (Vec::new(), 0);
+        let (mut ranked, mut beyond, mut dips) = (Vec::new(), 0, 0);
+        let at_origin = self.surface.value(&along(&first, 0.0));
         for (k, way) in [along(&first, -1.0 / norm(&first))].into_iter().chain(directions(n)).enumerate() {
             let radius = self.best().min(HORIZON) * (1.0 - 1e-6);
             let inner: &[f64] = if n <= 3 { &[0.25, 0.5, 0.75] } else { &[0.55] };
-            for share in inner {
-                self.look(&along(&way, share * radius));
-            }
+            let mut profile = Coordinates::from_elem(at_origin, 1);
+            profile.extend(inner.iter().map(|share| self.look(&along(&way, share * radius))));
             let (point, outer) = (along(&way, radius), along(&way, radius + MARGIN));
             self.follow_up(&outer, &mut beyond);
             if crowded && k > 0 && k <= 2 * n {
-                ranked.push((self.look(&point), k));
+                profile.push(self.look(&point));
+                ranked.push((profile[inner.len() + 1], k));
             } else {
                 self.descent.start(self.surface, &point);
                 self.note(&point, self.descent.h);
+                profile.push(self.descent.h);
                 let _ = self.proceed(true);
+            }
+            // A dip along the way may be the flank of a notch, such as a resonance makes.
+            for (h, share) in profile.windows(3).zip(inner) {
+                if h[1] < h[0].min(h[2]) && dips < SEARCHES / 4 {
+                    dips += 1;
+                    let _ = self.from(&along(&way, share * radius), true);
+                }
             }
             self.chase_witness();
         }
@@ -117,20 +126,24 @@ impl Search<'_, '_> {
     }
 
     /// If h ≤ 0 at a point beyond the design point, and no known tangent plane accounts for that, searches from
-    /// where the way there first fails.
+    /// where the way there first fails. Only searches that find nothing new count towards their limit.
     fn follow_up(&mut self, point: &[f64], followed: &mut usize) {
         let expected = self.points.iter().any(|known| dot(&known.u, point) > 0.8 * dot(&known.u, &known.u));
-        if expected || *followed >= SEARCHES || !(..=0.0).contains(&self.surface.value(point)) {
+        if expected
+            || *followed >= SEARCHES
+            || self.points.len() >= MAX_POINTS
+            || !(..=0.0).contains(&self.surface.value(point))
+        {
             return;
         }
-        *followed += 1;
-        let (mut safe, mut failed) = (0.0, 1.0);
+        let (known, mut safe, mut failed) = (self.points.len(), 0.0, 1.0);
         for _ in 0..5 {
             let middle = 0.5 * (safe + failed);
             *(if self.look(&along(point, middle)) <= 0.0 { &mut failed } else { &mut safe }) = middle;
         }
         let _ = self.from(&along(point, failed), true);
         self.chase_witness();
+        *followed += usize::from(self.points.len() <= known || !self.surface.is_exact());
     }
 
     /// A witness nearer than every design point, if there is one.
@@ -153,15 +166,12 @@ impl Search<'_, '_> {
         self.chased = self.witness.clone();
     }
 
-    /// If a failure still lies nearer than every design point, moves it inwards by a pattern search, and takes
-    /// it as the design point. Returns whether that happened.
-    pub(super) fn settle_for_witness(&mut self) -> bool {
-        self.chase_witness();
-        let Some(mut point) = self.contradiction() else { return false };
-        let (n, mut angle, mut budget) =
-            (point.len(), 0.3, if self.surface.is_exact() { 20_000_usize } else { 200 });
-        let mut axis = point.clone();
-        while angle > 1e-5 && budget > 0 {
+    /// Moves a failing point inwards along the surface, by a pattern search that uses only the sign of h.
+    fn press_inwards(&mut self, mut point: Vec<f64>, finest: f64) -> Vec<f64> {
+        let (n, mut angle) = (point.len(), 0.3);
+        let (mut axis, mut budget) =
+            (point.clone(), if self.surface.is_exact() { 20_000_usize } else { 200 });
+        while angle > finest && budget > 0 {
             let (mut way, radius) = (point.clone(), norm(&point));
             normalize(&mut way);
             let tangents = Tangents::new(&way);
@@ -177,7 +187,22 @@ impl Search<'_, '_> {
             budget = budget.saturating_sub(2 * n + 10);
             (point, angle) = better.map_or((point, 0.5 * angle), |better| (better, angle));
         }
+        point
+    }
+
+    /// If a failure still lies nearer than every design point, moves it inwards and takes it as the design point.
+    /// Returns whether that happened.
+    pub(super) fn settle_for_witness(&mut self) -> bool {
         self.chase_witness();
+        // A corner may be one step of a very fine staircase, such as a loop of bisections makes.
+        if let Some(corner) = self.points.first().filter(|point| point.is_corner() && point.beta != 0.0) {
+            self.press_inwards(corner.u.to_vec(), 1e-3);
+        }
+        let Some(witness) = self.contradiction() else { return false };
+        let point = self.press_inwards(witness, 1e-5);
+        if !self.surface.has_branched() {
+            self.chase_witness();
+        }
         let unresolved = self.contradiction().is_some();
         if unresolved {
             self.add_plain(&point, Some(point.clone()), Bowl::UNKNOWN);

@@ -12,7 +12,7 @@ use crate::problem::Surface;
 /// Beyond this distance probabilities underflow, and a change of sign may come from that alone.
 pub(super) const HORIZON: f64 = 37.0;
 /// The most design points kept. Only a ring or a sphere of them has more.
-const MAX_POINTS: usize = 256;
+pub(super) const MAX_POINTS: usize = 256;
 
 pub(super) struct Search<'s, 'a> {
     pub(super) surface: &'s mut Surface<'a>,

@@ -2,6 +2,7 @@
 
 use super::descent::{Curvature, Descent, Settings};
 use super::newton::Bowl;
+use super::probes::SEARCHES;
 use super::search::Search;
 use super::{
     Algorithm, DEFAULT_ITERATIONS, Form, FormResult, SECONDARY_ITERATIONS, Start, classical, fit, result,
@@ -252,7 +253,8 @@ fn diagnose(search: &mut Search, global: bool, warnings: &mut Vec<Warning>) {
     warn(global && exact && !point.is_corner() && !fit::fits(search.surface, point, 0.7), &|| {
         Warning::PoorFit
     });
-    warn(search.exhausted, &|| Warning::BranchesLeft);
+    let crowded = betas.get(SEARCHES).is_some_and(|&beta| are_rivals(&[betas[0], beta]));
+    warn(search.exhausted || crowded, &|| Warning::BranchesLeft);
     warn(!exact && !search.surface.limit.has_own_gradient(), &|| Warning::FiniteDifferences);
     if let Some(u) = search.undefined.as_ref().filter(|u| norm(u) < point.beta.abs()) {
         warnings.push(Warning::UndefinedNearby { point: Box::new(search.surface.model.physical(u)) });

@@ -148,7 +148,8 @@ impl Polyhedron {
                         }
                     }
                     done = next;
-                    let estimate = Integral::from_scrambles(sums.map(|sum| sum / f64::from(done)));
+                    let mut estimate = Integral::from_scrambles(sums.map(|sum| sum / f64::from(done)));
+                    estimate.error += estimate.value * self.unseen(done);
                     let settled = estimate.error <= absolute.max(relative * estimate.value)
                         && (estimate.value > 0.0 || done >= 1024);
                     if settled || done == sobol::MAX_POINTS || 2 * done as usize * SCRAMBLES * size > WORK {
@@ -158,6 +159,14 @@ impl Polyhedron {
             }
         };
         Integral { value, error: error + 1e-13 * value }
+    }
+
+    /// The share of the probability that may lie in cliffs too thin for this many points to have met. Nearly
+    /// parallel sides make such cliffs, and scrambles that all miss one agree with each other.
+    fn unseen(&self, points: u32) -> f64 {
+        let depth = 1.0 + norm(&self.centre);
+        let widths = self.bounds.iter().flatten().map(|bound| depth / norm(&bound.before));
+        widths.filter(|width| width * f64::from(points) < 4.0).sum()
     }
 
     /// In two dimensions: where the outer integrand is concentrated, and where it has kinks and cliffs.

@@ -147,7 +147,7 @@ pub(crate) fn map_positive(
     fast: impl Fn(f64) -> f64,
     exact: impl Fn(f64) -> f64,
 ) {
-    let usual = |v: f64| (v >= f64::MIN_POSITIVE) & (v <= f64::MAX);
+    let usual = |v: f64| (f64::MIN_POSITIVE..=f64::MAX).contains(&v);
     map(out, a, fast);
     let mut all = true;
     for &v in a {

@@ -17,6 +17,9 @@ use crate::numeric::simd::{BLOCK, Column};
 
 pub(crate) const ANNEALING: &str = "Annealed sampling";
 
+/// The most failures that `scout` returns.
+const SCOUTS: usize = 16;
+
 struct Annealing {
     /// The standard deviation to start from.
     width: f64,
@@ -49,6 +52,29 @@ pub(crate) fn anneal(run: &mut Run, failures: &mut Vec<Failure>) -> Result<Sampl
     failures.iter_mut().for_each(|failure| failure.weight /= runs);
     // The NaNs of a widened density say nothing of their true probability.
     result.map(|result| SamplingResult { gaps: None, ..result })
+}
+
+/// Failures that lie behind no known design point's tangent plane, from `blocks` at each of a few widths. A thin
+/// band shows here though chains that start in it die out.
+pub(crate) fn scout(run: &mut Run, known: &[&[f64]], blocks: usize) -> Result<Vec<Vec<f64>>, Error> {
+    let beta = known.iter().map(|point| dot(point, point).sqrt()).fold(f64::INFINITY, f64::min);
+    run.prepare(ANNEALING, |worker, stream| {
+        let mut found = Vec::new();
+        for share in [0.25, 0.33, 0.5] {
+            for _ in 0..blocks {
+                widened(worker, stream, (share * beta).max(1.0))?;
+                let failed = (0..BLOCK).filter(|&lane| worker.g[lane] <= 0.0).map(|lane| worker.point(lane));
+                found.extend(
+                    failed.filter(|u| known.iter().all(|point| dot(point, u) < 0.7 * dot(point, point))),
+                );
+                if found.len() >= SCOUTS {
+                    found.truncate(SCOUTS);
+                    return Ok(found);
+                }
+            }
+        }
+        Ok(found)
+    })
 }
 
 /// Evaluates a block from the widened density, and returns how many fail.

@@ -68,6 +68,7 @@ pub(super) fn adapt(run: &mut Run, method: &'static str) -> Result<Mixture, Erro
             );
             let Some(level) = level.or((samples[0].0 <= 0.0).then_some(0.0)).map(|level| level.max(0.0))
             else {
+                lowest = lowest.min(samples[0].0);
                 break;
             };
             let any_failed = samples.iter().any(|sample| sample.0 <= 0.0);
@@ -89,10 +90,11 @@ pub(super) fn adapt(run: &mut Run, method: &'static str) -> Result<Mixture, Erro
             stalls = if probability < 0.6 * before { 0 } else { stalls + 1 };
             if level == 0.0 || stalls >= 2 && any_failed {
                 return Ok(mixture);
-            } else if stalls >= 8 {
-                break;
             }
             lowest = lowest.min(level);
+            if stalls >= 8 {
+                break;
+            }
         }
         Err(Halt::Failed(Error::NoProgress { method, threshold: lowest, probability }))
     })

@@ -116,7 +116,12 @@ impl<'a> Run<'a> {
         let mut next = if plan.terms == Terms::Runs { plan.unit } else { plan.least };
         let cancelled = loop {
             let left = budget.saturating_sub(used);
-            let margin = if plan.evaluations == 1.0 { 1.0 } else { 1.3 };
+            let margin = match plan.terms {
+                _ if plan.evaluations == 1.0 => 1.0,
+                // What a line costs is a guess until some have been run.
+                Terms::Weights { .. } if units == 0 => 8.0,
+                _ => 1.3,
+            };
             let most = self
                 .pick((ROUND_WORK.0 / (cost * per_sample)) as u64, 0)
                 .clamp(16 * plan.unit, 512 * plan.unit);

@@ -72,9 +72,11 @@ impl LineSampling {
         let betas: Vec<f64> = [radius].into_iter().chain(across).collect();
         let mut result = run.sample(&Lines::new(&run, METHOD, Some(direction), -reach, reach), drop)?;
         merge(&mut result.warnings, sites.doubts);
-        result
-            .warnings
-            .extend(crate::form::are_rivals(&betas).then_some(Warning::RivalDesignPoints { betas }));
+        if crate::form::are_rivals(&betas) {
+            result
+                .warnings
+                .push(Warning::RivalDesignPoints { betas: points.iter().map(|u| norm(u)).collect() });
+        }
         result.settle(self.options.undefined)
     }
 }

@@ -17,7 +17,7 @@ mod result;
 mod subset;
 mod worker;
 
-pub(crate) use annealing::{ANNEALING, anneal};
+pub(crate) use annealing::{ANNEALING, anneal, scout};
 pub(crate) use clusters::fit;
 pub use cross_entropy::CrossEntropy;
 pub(crate) use engine::Run;

@@ -62,8 +62,10 @@ impl Progress {
     }
 }
 
+type Watcher = dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync;
+
 #[derive(Clone)]
-pub(crate) struct Callback(pub(crate) Arc<dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync>);
+pub(crate) struct Callback(pub(crate) Arc<Watcher>);
 
 impl std::fmt::Debug for Callback {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

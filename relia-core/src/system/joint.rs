@@ -1,7 +1,7 @@
 //! The joint design point of limits that must all fail.
 
 use crate::error::Error;
-use crate::form::{Constraints, Form, FormResult, nearest_feasible, project_to_surface};
+use crate::form::{Constraints, Form, FormResult, irregular, nearest_feasible, project_to_surface};
 use crate::numeric::dense::{add_scaled, distance, dot, norm, normalize, scaled};
 use crate::numeric::least_distance::{HalfSpace, nearest};
 use crate::problem::{Problem, Surface};
@@ -57,9 +57,22 @@ pub(super) fn joint(
         .map(|found| found.point)
         .into_iter()
         .chain(points.iter().take(8).map(|point| point.u.to_vec()));
-    let solutions = starts
-        .filter_map(|start| nearest_feasible(&mut limits, &start, step.map_or(1e-9, |step| 0.1 * step)));
+    let (tolerance, mut aside) = (step.map_or(1e-9, |step| 0.1 * step), false);
+    let solutions = starts.filter_map(|start| nearest_feasible(&mut limits, &start, tolerance));
     let mut solutions: Vec<_> = solutions.take(if step.is_some() { 1 } else { usize::MAX }).collect();
+    // Starts on an axis of symmetry stay on it, and the limits may meet only to its sides.
+    for (k, point) in points.iter().cycle().take(if step.is_some() { 2 } else { 8 }).enumerate() {
+        if solutions.is_empty() || k % 2 == 1 && aside {
+            let mut start = point.u.to_vec();
+            add_scaled(
+                &mut start,
+                if k % 2 == 0 { 1.0 } else { -1.0 },
+                &irregular(n, k / 2).collect::<Vec<_>>(),
+            );
+            solutions.extend(nearest_feasible(&mut limits, &start, tolerance));
+            aside = true;
+        }
+    }
     solutions.sort_by(|a, b| norm(&a.u).total_cmp(&norm(&b.u)));
     let mut others: Vec<Vec<f64>> = Vec::new();
     for solution in solutions.iter().skip(1) {

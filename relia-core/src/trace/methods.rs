@@ -152,7 +152,7 @@ impl Real {
 
     #[inline]
     pub fn is_infinite(self) -> bool {
-        self == f64::INFINITY || self == f64::NEG_INFINITY
+        [f64::INFINITY, f64::NEG_INFINITY].into_iter().any(|end| self == end)
     }
 
     #[inline]

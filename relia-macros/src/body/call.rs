@@ -20,9 +20,9 @@ pub(crate) fn builtin_arity(name: &str) -> Option<usize> {
         .map(|i| i + 1)
 }
 
-/// The name of a differentiable method's twin.
+/// The name of a differentiable method's twin. rustc shows it if the attribute is missing.
 pub(crate) fn traced_method(name: &Ident) -> Ident {
-    format_ident!("__relia_traced_{}", name, span = at(name.span()))
+    format_ident!("__differentiable_{}", name, span = at(name.span()))
 }
 
 /// The method that `sqrt`, `f64::sqrt` or `<f64>::sqrt` stands for.
@@ -35,13 +35,24 @@ fn f64_function(path: &ExprPath) -> Option<&Ident> {
         .then_some(&last.ident)
 }
 
+/// The arity of a function such as `f64::exp` that is passed by name.
+fn f64_method_as_value(expr: &Expr) -> Option<usize> {
+    let Expr::Path(path) = expr else { return None };
+    builtin_arity(&f64_function(path).filter(|_| path.path.segments.len() > 1)?.to_string())
+}
+
+/// A twin's parameters are generic, so `collect()` cannot learn its type from them.
+fn name_its_type(argument: &mut Expr) {
+    if let Expr::MethodCall(call) = argument
+        && call.method == "collect"
+        && call.turbofish.is_none()
+    {
+        call.turbofish = Some(syn::parse_quote!(::<::std::vec::Vec<_>>));
+    }
+}
+
 /// Items whose `method` takes any arguments, and fails to compile with a message that says why.
-pub(super) fn refusal(
-    name: &Ident,
-    method: &Ident,
-    count: usize,
-    receiver: &TokenStream,
-) -> (TokenStream, TokenStream) {
+fn refusal(name: &Ident, method: &Ident, count: usize) -> (TokenStream, TokenStream) {
     let message = format!("`{name}` is given a random value, but it is not `#[differentiable]`");
     let label =
         format!("put `#[differentiable]` on `{name}`, or wrap code that you cannot change in a `BlackBox`");
@@ -56,7 +67,7 @@ pub(super) fn refusal(
     };
     let function = quote! {
         #[allow(dead_code, clippy::all, clippy::pedantic)]
-        fn #method<R, #(#types),*>(#receiver #(_: #types),*) -> R where (): Differentiable<R> { ::core::unreachable!() }
+        fn #method<R, #(#types),*>(#(_: #types),*) -> R where (): Differentiable<R> { ::core::unreachable!() }
     };
     (marker, function)
 }
@@ -68,6 +79,16 @@ impl Rewriter<'_> {
         let name = path.path.get_ident().filter(|_| path.qself.is_none());
         if let Some(binding) = name.and_then(|name| self.binding(name)) {
             return match binding.closure.clone() {
+                _ if binding.is_item => {
+                    let slot = binding.slot;
+                    if !self.helper_arguments(call.args.iter_mut()) {
+                        return Shape::Plain;
+                    }
+                    let arguments = &call.args;
+                    *expr =
+                        Expr::Verbatim(quote_spanned!(at(path.span())=> #path::__relia_traced(#arguments)));
+                    self.widen(slot, &Shape::Opaque)
+                }
                 Some((parameters, result)) => self.call_closure(call, &parameters, result),
                 None => self.call_value(call),
             };
@@ -81,6 +102,15 @@ impl Rewriter<'_> {
                 let shapes: Vec<_> = call.args.iter_mut().map(|argument| self.expr(argument)).collect();
                 let (shape, replacement) = self.builtin(name, call.args.iter().collect(), &shapes);
                 (shape, Some(replacement))
+            }
+            Some((name, text))
+                if count == 2
+                    && path.path.segments.len() > 1
+                    && (text == "total_cmp" || text == "partial_cmp") =>
+            {
+                let random = self.alike(call.args.iter_mut()).is_random();
+                let (private, arguments) = (self.krate.private(path.span()), &call.args);
+                (Shape::Plain, random.then(|| Expr::Verbatim(quote!(#private::Real::#name(#arguments)))))
             }
             Some((_, text)) if text == "from" && count == 1 && path.path.segments.len() > 1 => {
                 let shape = self.expr(&mut call.args[0]);
@@ -181,6 +211,9 @@ impl Rewriter<'_> {
         let slot = self.slot();
         for argument in arguments {
             let mode = self.slots[slot].clone();
+            if mode.is_random() {
+                name_its_type(argument);
+            }
             let mut inner = &mut *argument;
             if matches!(inner, Expr::Reference(reference) if matches!(*reference.expr, Expr::Closure(_) | Expr::Path(_)))
             {
@@ -200,6 +233,9 @@ impl Rewriter<'_> {
                 let (parameters, result) = (vec![mode.clone(); closure.inputs.len()], self.slot());
                 self.widen(result, &mode);
                 self.function_argument(inner, &parameters, Some(result), &[])
+            } else if let Some(arity) = f64_method_as_value(inner) {
+                let result = self.slot();
+                self.function_argument(inner, &vec![mode.clone(); arity], Some(result), &[])
             } else {
                 self.expr(inner)
             };
@@ -224,17 +260,12 @@ impl Rewriter<'_> {
             || owner.is_some_and(|owner| owner == "f64" || owner.starts_with(char::is_uppercase))
         {
             self.errors.on(path, format!("`{name}` cannot take a random value; make it a free function or a method, marked `#[differentiable]`"));
-        } else if name == "log" || name == "pow" {
-            let advice = if name == "log" {
-                "`ln(x)`, `log10(x)` or `log(x, base)`"
-            } else {
-                "`powi(x, 2)` or `powf(x, 1.5)`"
-            };
-            self.errors.on(path, format!("there is no such function of a random value; write {advice}"));
+        } else if path.path.is_ident("log") {
+            self.errors.on(path, "which logarithm? write `ln(x)`, `log10(x)` or `log(x, base)`");
         }
         let (alias, method) =
             (Ident::new("__relia_helper", at(name.span())), Ident::new("__relia_traced", at(name.span())));
-        let (marker, function) = refusal(&name, &method, call.args.len(), &TokenStream::new());
+        let (marker, function) = refusal(&name, &method, call.args.len());
         let arguments = &call.args;
         let twin = Expr::Verbatim(quote_spanned!(at(name.span())=> ({
             #marker

@@ -9,7 +9,8 @@ use syn::{Expr, Lit, Stmt};
 
 impl Rewriter<'_> {
     pub(super) fn coerce(&self, expr: &mut Expr, from: &Shape, to: &Shape) {
-        if from != to && !from.is_whole() {
+        // A plain method of what a helper returned gives a plain number.
+        if from != to && (!from.is_whole() || *to == Shape::Random) {
             self.lift(expr, to);
         }
     }
@@ -23,6 +24,11 @@ impl Rewriter<'_> {
     /// Goes down into literals and constructors, whose types rustc has not yet inferred. Lifting twice is harmless.
     fn lift(&self, expr: &mut Expr, to: &Shape) {
         let (span, private) = (at(expr.span()), self.krate.private(expr.span()));
+        if let (Expr::MethodCall(call), Shape::Random) = (&mut *expr, to)
+            && (call.method == "sum" || call.method == "product")
+        {
+            call.turbofish.get_or_insert_with(|| syn::parse_quote!(::<f64>));
+        }
         match (&mut *expr, to) {
             (_, Shape::Plain) | (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_), _) => {}
             (Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_) | Expr::Closure(_), _) => {}

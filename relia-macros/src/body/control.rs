@@ -21,7 +21,19 @@ impl Rewriter<'_> {
             }
             for name in items.into_iter().filter(|name| name.to_string().starts_with(char::is_uppercase)) {
                 let slot = this.slot();
-                this.scope.push(Binding { name, slot, aliases: Vec::new(), closure: None });
+                this.scope.push(Binding::new(name, slot));
+            }
+            for statement in statements.iter_mut() {
+                let Stmt::Item(Item::Fn(function)) = statement else { continue };
+                let (slot, root) = (this.slot(), this.krate.root());
+                this.scope.push(Binding { is_item: true, ..Binding::new(function.sig.ident.clone(), slot) });
+                let marked = function
+                    .attrs
+                    .iter()
+                    .any(|a| a.path().segments.last().is_some_and(|last| last.ident == "differentiable"));
+                if this.slots[slot].is_random() && !marked {
+                    function.attrs.push(syn::parse_quote!(#[#root::differentiable]));
+                }
             }
             statements.iter_mut().fold(Shape::Plain, |_, statement| match statement {
                 Stmt::Expr(expr, None) => this.expr(expr),

@@ -47,7 +47,12 @@ impl Rewriter<'_> {
             Expr::Index(index) => {
                 self.refuse_in_bare_form(&index.expr);
                 let base = self.expr(&mut index.expr);
-                self.expr(&mut index.index);
+                if self.expr(&mut index.index) == Shape::Random {
+                    self.errors.on(
+                        &index.index,
+                        "a random value cannot be an index; use `interpolate`, or choose with `if`",
+                    );
+                }
                 if matches!(bare(&index.index), Expr::Range(_)) { base } else { base.element() }
             }
             Expr::Field(field) => {
@@ -119,6 +124,12 @@ impl Rewriter<'_> {
                 inner.finish().unwrap_or_else(|error| self.errors.push(error));
             }
             return shape;
+        }
+        if let (BinOp::Mul(_), Expr::Unary(starred)) = (binary.op, &*binary.right)
+            && matches!(starred.op, UnOp::Deref(_))
+            && signed_literal(&starred.expr).is_some()
+        {
+            self.errors.on(starred.op, "`**` is not a power in Rust; write `x.powi(2)`, or `x.powf(1.5)`");
         }
         let (left, right) = (self.expr(&mut binary.left), self.expr(&mut binary.right));
         for (shape, other) in [(&left, &binary.right), (&right, &binary.left)] {
@@ -214,6 +225,14 @@ impl Rewriter<'_> {
         }
     }
 
+    fn borrowed_by_block(&self, block: &syn::Block, inside: bool) -> Vec<Slot> {
+        if let Some(syn::Stmt::Expr(tail, None)) = block.stmts.last() {
+            self.borrowed(tail, inside)
+        } else {
+            Vec::new()
+        }
+    }
+
     /// The bindings that an expression borrows mutably; all that it reaches, if it is `inside` such a borrow.
     pub(super) fn borrowed(&self, expr: &Expr, inside: bool) -> Vec<Slot> {
         match bare(expr) {
@@ -231,6 +250,14 @@ impl Rewriter<'_> {
                 self.borrowed(base, true)
             }
             Expr::Unary(unary) if inside => self.borrowed(&unary.expr, true),
+            Expr::Call(call) if super::coerce::is_named(&call.func, &["zip"]) => {
+                call.args.iter().flat_map(|a| self.borrowed(a, false)).collect()
+            }
+            Expr::If(branches) => {
+                let other = branches.else_branch.iter().flat_map(|(_, other)| self.borrowed(other, inside));
+                self.borrowed_by_block(&branches.then_branch, inside).into_iter().chain(other).collect()
+            }
+            Expr::Block(block) => self.borrowed_by_block(&block.block, inside),
             Expr::MethodCall(call) => {
                 let receiver =
                     self.borrowed(&call.receiver, inside || call.method.to_string().contains("_mut"));

@@ -1,10 +1,8 @@
 //! Method calls: those of `f64`, of iterators, slices, `Vec` and `Option`, and differentiable methods.
 
-use super::call::{builtin_arity, refusal, traced_method};
+use super::call::{builtin_arity, traced_method};
 use super::{Rewriter, Shape, retype};
-use crate::support::at;
-use quote::{quote, quote_spanned};
-use syn::{Expr, ExprMethodCall, GenericArgument};
+use syn::{Expr, ExprMethodCall, GenericArgument, parse_quote};
 
 impl Rewriter<'_> {
     pub(super) fn method(&mut self, expr: &mut Expr) -> Shape {
@@ -32,6 +30,10 @@ impl Rewriter<'_> {
             .with_function(call, &name, &receiver, &aliases)
             .or_else(|| self.with_values(call, &name, &receiver))
         {
+            // What the sum flows into may be generic here, where it was `f64` as written.
+            if shape == Shape::Random && (name == "sum" || name == "product") {
+                call.turbofish.get_or_insert_with(|| parse_quote!(::<f64>));
+            }
             for argument in call.turbofish.iter_mut().flat_map(|list| &mut list.args) {
                 if let GenericArgument::Type(ty) = argument {
                     retype(ty, &shape, self.krate);
@@ -42,17 +44,7 @@ impl Rewriter<'_> {
         if !self.helper_arguments(call.args.iter_mut()) || receiver.is_random() {
             return receiver;
         }
-        let twin = traced_method(&call.method);
-        let (marker, function) = refusal(&call.method, &twin, call.args.len(), &quote!(&self,));
-        let span = at(std::mem::replace(&mut call.method, twin).span());
-        // An inherent twin wins over the trait's method, which fails with our message.
-        *expr = Expr::Verbatim(quote_spanned!(span=> ({
-            #marker
-            #[allow(dead_code)]
-            trait StandIn { #function }
-            impl<T: ?::core::marker::Sized> StandIn for T {}
-            #call
-        })));
+        call.method = traced_method(&call.method);
         Shape::Opaque
     }
 
@@ -169,7 +161,23 @@ impl Rewriter<'_> {
                 each(self);
                 item
             }
-            "collect" => receiver.clone(),
+            "collect" | "take" | "skip" | "step_by" | "nth" | "get" => {
+                each(self);
+                receiver.clone()
+            }
+            "or" => {
+                let other = each(self).pop()?;
+                let both = receiver.join(&other);
+                self.coerce(&mut call.receiver, receiver, &both);
+                self.coerce(call.args.last_mut()?, &other, &both);
+                both
+            }
+            "append" => {
+                let other = each(self).pop()?;
+                self.assign(&call.receiver, &other);
+                self.assign(call.args.last()?, receiver);
+                Shape::Plain
+            }
             "enumerate" => Shape::tuple(vec![Shape::Plain, item]).sequence(),
             "zip" => Shape::tuple(vec![item, each(self).pop()?.element()]).sequence(),
             "unzip" => Shape::tuple(vec![item.field(0).sequence(), item.field(1).sequence()]),
@@ -195,7 +203,8 @@ impl Rewriter<'_> {
                 self.coerce(call.args.last_mut()?, &other, &both);
                 both
             }
-            "push" | "insert" | "fill" | "resize" | "extend" | "extend_from_slice" | "copy_from_slice" => {
+            "push" | "push_back" | "push_front" | "insert" | "fill" | "resize" | "extend"
+            | "extend_from_slice" | "copy_from_slice" => {
                 let given = each(self).pop()?;
                 let many = name.contains("extend") || name.contains("slice");
                 let value = if many { given.element() } else { given };

@@ -46,6 +46,14 @@ struct Binding {
     aliases: Vec<Slot>,
     /// For a closure: the slots of its parameters, and of its result.
     closure: Option<(Vec<Slot>, Slot)>,
+    /// A function declared in the body. Its slot is random once it is called with a random value.
+    is_item: bool,
+}
+
+impl Binding {
+    fn new(name: Ident, slot: Slot) -> Self {
+        Self { name, slot, aliases: Vec::new(), closure: None, is_item: false }
+    }
 }
 
 struct Rewriter<'a> {
@@ -159,7 +167,7 @@ impl Rewriter<'_> {
     /// The shape of a name used as a value.
     fn name(&mut self, name: &Ident) -> Shape {
         if let Some(binding) = self.binding(name) {
-            return self.slots[binding.slot].clone();
+            return if binding.is_item { Shape::Plain } else { self.slots[binding.slot].clone() };
         }
         let is_variable = match self.names {
             _ if *name == hidden("value") => return Shape::Random,

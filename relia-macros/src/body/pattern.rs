@@ -20,12 +20,8 @@ impl Rewriter<'_> {
             Pat::Ident(binding) => {
                 let rest = each(&mut binding.subpat.iter_mut().map(|(_, inner)| &mut **inner), shape.clone());
                 let slot = self.slot();
-                self.scope.push(Binding {
-                    name: binding.ident.clone(),
-                    slot,
-                    aliases: aliases.to_vec(),
-                    closure: None,
-                });
+                self.scope
+                    .push(Binding { aliases: aliases.to_vec(), ..Binding::new(binding.ident.clone(), slot) });
                 self.widen(slot, shape).join(&rest)
             }
             Pat::Type(typed) => {
@@ -85,11 +81,18 @@ impl Rewriter<'_> {
             self.closure(closure, &parameters, result, &[]);
             let slot = self.slot();
             return self.scope.push(Binding {
-                name: name.ident.clone(),
-                slot,
-                aliases: Vec::new(),
                 closure: Some((parameters, result)),
+                ..Binding::new(name.ident.clone(), slot)
             });
+        }
+        if let (Expr::Path(path), Pat::Ident(name)) = (&*init.expr, &local.pat)
+            && let Some(closure) = path
+                .path
+                .get_ident()
+                .and_then(|other| self.binding(other))
+                .filter(|other| other.closure.is_some())
+        {
+            return self.scope.push(Binding { name: name.ident.clone(), ..closure.clone() });
         }
         let (aliases, from) = (self.borrowed(&init.expr, false), self.expr(&mut init.expr));
         init.diverge.iter_mut().for_each(|(_, otherwise)| drop(self.expr(otherwise)));

@@ -35,6 +35,7 @@ pub(super) fn check(scope: &Scope, errors: &mut Errors) {
     unique("statement", all.systems.iter().map(|system| system.0.clone()), errors);
     (0..all.variables.len()).for_each(|index| variable(scope, index, errors));
     pairs(scope, errors);
+    order_of_lets(scope, errors);
     for (name, value) in &all.params {
         if !scope.uses(value, Some(name)).is_fixed() {
             errors.on(
@@ -57,6 +58,31 @@ pub(super) fn check(scope: &Scope, errors: &mut Errors) {
             errors.on(&second.0, Fault::missing("`system`", advice));
         }
         _ => {}
+    }
+}
+
+/// A name used above its `let` would mean the surrounding code's in plain Rust, and must not change in silence.
+fn order_of_lets(scope: &Scope, errors: &mut Errors) {
+    let all = scope.statements;
+    let (mut earlier, mut done): (Vec<Ident>, _) = (Vec::new(), [0; 4]);
+    for (local, &place) in all.lets.iter().zip(&all.places) {
+        let variables = (done[0]..place[0]).flat_map(|index| scope.of_variable(index)).map(|(expr, _)| expr);
+        let pairs = all.pairs[done[2]..place[2]].iter().filter_map(|pair| pair.value.expression());
+        let named = all.params[done[1]..place[1]]
+            .iter()
+            .chain(&all.limits[done[3]..place[3]])
+            .map(|statement| &statement.1);
+        earlier.extend(
+            variables
+                .chain(pairs)
+                .chain(named)
+                .flat_map(|expr| scope.free_names(syn::Stmt::Expr(expr.clone(), None))),
+        );
+        for used in bound_names(local).iter().filter_map(|name| earlier.iter().find(|used| *used == name)) {
+            errors.on(used, format!("`{used}` is used above its `let`; move the `let` up, or rename it"));
+        }
+        earlier.extend(scope.free_names(syn::Stmt::Local(local.clone())));
+        done = place;
     }
 }
 
@@ -155,7 +181,7 @@ fn pairs(scope: &Scope, errors: &mut Errors) {
             .chain(relia_rules::check_pair(&a, &b, repeated).err().map(|fault| (&pair.ends[1], fault)))
             .next();
         fault.iter().for_each(|(end, fault)| errors.on(end, fault));
-        let value = match &pair.value {
+        match &pair.value {
             PairValue::Correlation(value) => {
                 let rho = literal(value).filter(|&rho| {
                     relia_rules::check_correlation(rho).map_err(|fault| errors.on(value, fault)).is_ok()
@@ -164,14 +190,12 @@ fn pairs(scope: &Scope, errors: &mut Errors) {
                     && fault.is_none()
                     && literals.first().is_none_or(|first| first.0.keyword == pair.keyword);
                 literals.extend(rho.map(|rho| (pair, rho)));
-                Some(&**value)
             }
-            PairValue::Copula(call) => {
-                copula(call).unwrap_or_else(|fault| blame(call, &fault, errors));
-                call.arguments.first().map(|argument| &argument.value)
-            }
-        };
-        if let Some(value) = value.filter(|value| !scope.uses(value, None).variables.is_empty()) {
+            PairValue::Copula(call) => copula(call).unwrap_or_else(|fault| blame(call, &fault, errors)),
+        }
+        if let Some(value) =
+            pair.value.expression().filter(|value| !scope.uses(value, None).variables.is_empty())
+        {
             errors.on(value, "dependence may use parameters, but no random variable");
         }
     }

@@ -136,7 +136,7 @@ impl Expander<'_> {
         let (table, index, source) = (hidden("formulas"), self.formulas.len(), source.join("\n"));
         // A shared `let` may bind more than this formula needs.
         let (lets, tail) = statements.split_at(uses.lets.len());
-        self.formulas.push(quote!(#bindings #(#[allow(unused_variables)] #lets)* #(#tail)*));
+        self.formulas.push(quote!(#bindings #(#[allow(unused_variables, unused_mut)] #lets)* #(#tail)*));
         quote!(#table.get(#index, #list, #source))
     }
 

@@ -14,6 +14,8 @@ pub(super) struct Statements {
     pub(super) pairs: Vec<Pair>,
     pub(super) limits: Vec<(Ident, Expr)>,
     pub(super) systems: Vec<(Ident, Expr)>,
+    /// For each `let`: how many variables, parameters, pairs and limits come before it.
+    pub(super) places: Vec<[usize; 4]>,
 }
 
 pub(super) struct Variable {
@@ -49,6 +51,15 @@ pub(super) struct Pair {
 pub(super) enum PairValue {
     Correlation(Box<Expr>),
     Copula(Call),
+}
+
+impl PairValue {
+    pub(super) fn expression(&self) -> Option<&Expr> {
+        match self {
+            Self::Correlation(value) => Some(value),
+            Self::Copula(call) => call.arguments.first().map(|argument| &argument.value),
+        }
+    }
 }
 
 /// `X` or `q[3]`.
@@ -166,6 +177,12 @@ impl Parse for Statements {
             if input.peek(Token![let]) {
                 if let Stmt::Local(local) = input.parse()? {
                     all.lets.push(local);
+                    all.places.push([
+                        all.variables.len(),
+                        all.params.len(),
+                        all.pairs.len(),
+                        all.limits.len(),
+                    ]);
                 }
                 continue;
             }
@@ -184,13 +201,22 @@ impl Parse for Statements {
 
 impl Statements {
     fn keyword_statement(&mut self, input: ParseStream) -> syn::Result<()> {
+        if !input.peek(syn::Ident) {
+            return Err(input.error("expected a declaration; other code goes before `problem!`, or inside a block: `let m = { .. };`"));
+        }
         let keyword: Ident = input.parse()?;
         match keyword.to_string().as_str() {
             "limit" if input.peek(Token![=]) => {
                 return Err(input.error("a limit needs a name, as in `limit bending = ..`"));
             }
             "limit" => self.limits.push((input.parse()?, assigned(input)?)),
-            "param" => self.params.push((input.parse()?, assigned(input)?)),
+            "param" => {
+                let name = input.parse()?;
+                if input.parse::<Option<Token![:]>>()?.is_some() && !crate::support::is_f64(&input.parse()?) {
+                    return Err(syn::Error::new(keyword.span(), "a parameter is an `f64`"));
+                }
+                self.params.push((name, assigned(input)?));
+            }
             "system" => self.systems.push((keyword, assigned(input)?)),
             "corr" | "rank_corr" | "normal_corr" | "copula" => {
                 let inside;

@@ -16,8 +16,8 @@ pub(super) struct Scope<'a> {
 struct Let {
     names: Vec<Ident>,
     uses: Uses,
-    /// A closure may be called with random arguments, so it is traced with each formula that uses it.
-    is_closure: bool,
+    /// A closure may be given random arguments, and a `let mut` a random value, so each formula has its own.
+    is_open: bool,
 }
 
 /// Indices into the problem's lists, in ascending order.
@@ -36,10 +36,14 @@ impl Uses {
 }
 
 pub(super) fn bound_names(local: &Local) -> Vec<Ident> {
-    struct Collect(Vec<Ident>);
+    bindings(local).into_iter().map(|binding| binding.ident).collect()
+}
+
+fn bindings(local: &Local) -> Vec<syn::PatIdent> {
+    struct Collect(Vec<syn::PatIdent>);
     impl Visit<'_> for Collect {
         fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
-            self.0.push(binding.ident.clone());
+            self.0.push(binding.clone());
         }
     }
     let mut names = Collect(Vec::new());
@@ -52,14 +56,15 @@ impl<'a> Scope<'a> {
         let mut scope = Self { statements, krate, lets: Vec::new() };
         for local in &statements.lets {
             let uses = scope.uses_in(Stmt::Local(local.clone()), None);
-            let is_closure = local.init.as_ref().is_some_and(|init| matches!(*init.expr, Expr::Closure(_)));
-            scope.lets.push(Let { names: bound_names(local), uses, is_closure });
+            let is_open = local.init.as_ref().is_some_and(|init| matches!(*init.expr, Expr::Closure(_)))
+                || bindings(local).iter().any(|b| b.mutability.is_some());
+            scope.lets.push(Let { names: bound_names(local), uses, is_open });
         }
         scope
     }
 
     pub(super) fn runs_once(&self, index: usize) -> bool {
-        self.lets[index].uses.is_fixed() && !self.lets[index].is_closure
+        self.lets[index].uses.is_fixed() && !self.lets[index].is_open
     }
 
     /// `own` is the name being declared, which in its own arguments still means the surrounding code's.
@@ -67,13 +72,13 @@ impl<'a> Scope<'a> {
         self.uses_in(Stmt::Expr(expr.clone(), None), own)
     }
 
+    pub(super) fn free_names(&self, statement: Stmt) -> Vec<Ident> {
+        body::plain(&[statement], self.krate, &mut Errors::default()).free
+    }
+
     fn uses_in(&self, statement: Stmt, own: Option<&Ident>) -> Uses {
         let mut uses = Uses::default();
-        for name in body::plain(&[statement], self.krate, &mut Errors::default())
-            .free
-            .iter()
-            .filter(|&name| Some(name) != own)
-        {
+        for name in self.free_names(statement).iter().filter(|&name| Some(name) != own) {
             uses.variables.extend(self.variable(name));
             uses.params.extend(self.statements.params.iter().position(|param| param.0 == *name));
             if let Some(index) =

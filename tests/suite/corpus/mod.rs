@@ -7,6 +7,7 @@
 
 use crate::{agrees, seeded};
 use rand::RngExt;
+use relia::math::interpolate;
 use relia::prelude::*;
 
 const COUNT: usize = 240;

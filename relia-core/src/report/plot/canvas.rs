@@ -114,7 +114,11 @@ impl Canvas {
     }
 
     pub(super) fn add(mut self, mark: Mark, colour: RGBColor, name: &str) -> Self {
-        self.layers.push((mark, colour, name.into()));
+        let is_empty = match &mark {
+            Mark::Lines(paths, _) | Mark::Areas(paths) => paths.is_empty(),
+            Mark::Dots(points, _) => points.is_empty(),
+        };
+        self.layers.extend((!is_empty).then(|| (mark, colour, name.into())));
         self
     }
 

@@ -87,9 +87,13 @@ impl SurfacePlot {
             .map(Vec::as_slice)
             .chain(self.forms.iter().flat_map(|form| form.design_points().iter().map(DesignPoint::u)))
             .collect();
-        points
-            .iter()
-            .try_for_each(|u| crate::error::check_length("the result's design point", u.len(), n))?;
+        if let Some(form) = self.forms.iter().find(|form| form.alpha().names() != &model.axis_names()[..]) {
+            return Err(Fault::conflict(
+                form.limit(),
+                "the problem's variables",
+                "give a result of this problem",
+            ));
+        }
         let centre = points.first().map_or(vec![0.0; n], |u| u.to_vec());
         let mut order: Vec<usize> = (0..n).collect();
         order.sort_by(|&a, &b| centre[b].abs().total_cmp(&centre[a].abs()));
@@ -178,13 +182,11 @@ impl SurfacePlot {
             .iter()
             .map(FormResult::nearest)
             .flat_map(|point| field(&mut |u| point.beta - dot(&point.alpha, u)).lines(0.0));
-        if !self.forms.is_empty() {
-            canvas = canvas.add(
-                Mark::Lines(planes.collect(), 1),
-                if problem.is_system() { INK } else { PALETTE[0] },
-                "FORM",
-            );
-        }
+        canvas = canvas.add(
+            Mark::Lines(planes.collect(), 1),
+            if problem.is_system() { INK } else { PALETTE[0] },
+            "FORM",
+        );
         if let ([form], Tree::Limit(k)) = (&self.forms[..], &*problem.tree) {
             let (point, mut surface) = (form.nearest(), Surface::new(model, &problem.limits[*k]));
             if let Some(principal) =
@@ -214,7 +216,7 @@ impl SurfacePlot {
             .map(|point| slice.place(point.u()))
             .chain(self.joints.iter().map(|u| slice.place(u)))
             .collect();
-        if points.is_empty() { canvas } else { canvas.add(Mark::Dots(points, 4), INK, "design point") }.draw()
+        canvas.add(Mark::Dots(points, 4), INK, "design point").draw()
     }
 }
 
