@@ -34,5 +34,8 @@ fn sampling_takes_no_more_memory_for_more_samples() {
         allocation_counter::measure(|| drop(MonteCarlo::new().samples(samples).threads(1).run(&beam)))
             .bytes_max
     };
-    assert!(peak(80_000_000) < peak(20_000_000) + 10_000);
+    // The first run builds the tables that the model keeps.
+    peak(1_000_000);
+    let (few, many) = (peak(20_000_000), peak(80_000_000));
+    assert!(many < few + 10_000, "{few} and {many} bytes");
 }
