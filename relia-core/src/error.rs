@@ -83,7 +83,7 @@ pub enum Error {
     /// The search found no point at which g changes sign.
     #[error(
         "limit `{limit}` {} anywhere that the search went: g came closest to zero at {point}, with g = {}. Check \
-         its sign (failure is g <= 0) and its units, or try `Assessment`",
+         its sign (failure is g <= 0) and its units, or try `Assessment`, which also takes a system with such a limit",
         if *.value > 0.0 { "never fails" } else { "is never safe" }, number(*.value)
     )]
     #[non_exhaustive]

@@ -3,7 +3,7 @@
 use super::newton::{self, Bowl, DENSE, Newton, irregular};
 use crate::error::{Breakdown, Iteration};
 use crate::named::Coordinates;
-use crate::numeric::dense::{add_scaled, distance, dot, eigen, norm, normalize, scale, unrolled};
+use crate::numeric::dense::{add_scaled, copy, distance, dot, eigen, norm, normalize, scale, unrolled};
 use crate::problem::Surface;
 
 /// Where the steps get their second-order term.
@@ -61,8 +61,9 @@ pub(super) struct Descent {
 impl Descent {
     pub(super) fn start(&mut self, surface: &mut Surface, start: &[f64]) {
         for buffer in [&mut self.u, &mut self.normal, &mut self.step, &mut self.trial] {
-            start.clone_into(buffer);
+            buffer.resize(start.len(), 0.0);
         }
+        copy(start, &mut self.u);
         self.before.0.clear();
         self.h = surface.at(start);
     }

@@ -3,7 +3,7 @@
 use super::newton::{Bowl, irregular};
 use super::search::{HORIZON, MAX_POINTS, Search};
 use crate::named::Coordinates;
-use crate::numeric::dense::{Tangents, add_scaled, dot, norm, normalize, scale, scaled};
+use crate::numeric::dense::{Tangents, add_scaled, dot, norm, normalize, scaled};
 
 /// Design points this far beyond the nearest are still sought.
 pub(super) const MARGIN: f64 = 1.5;
@@ -38,9 +38,10 @@ fn directions(n: usize) -> impl Iterator<Item = Coordinates> {
     })
 }
 
+#[inline(always)]
 fn along(way: &[f64], radius: f64) -> Coordinates {
-    let mut point = Coordinates::from_slice(way);
-    scale(&mut point, radius);
+    let mut point = Coordinates::from_elem(0.0, way.len());
+    point.iter_mut().zip(way).for_each(|(u, way)| *u = radius * way);
     point
 }
 

@@ -40,7 +40,7 @@ impl Model {
     #[inline]
     pub(crate) fn correlate(&self, u: &[f64], z: &mut [f64]) {
         match self.cholesky() {
-            None => z.copy_from_slice(u),
+            None => crate::numeric::dense::copy(u, z),
             Some(l) => z.iter_mut().enumerate().for_each(|(i, z)| *z = dot(&l[i * u.len()..], &u[..=i])),
         }
     }

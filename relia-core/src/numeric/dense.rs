@@ -19,6 +19,13 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
 }
 
+/// Fills `to` from the start of `from`. For a few numbers, a call of `memcpy` costs more than the copy.
+#[inline(always)]
+pub(crate) fn copy(from: &[f64], to: &mut [f64]) {
+    let n = to.len();
+    unrolled!(n => to[..n].iter_mut().zip(&from[..n]).for_each(|(to, from)| *to = *from));
+}
+
 /// The Euclidean length, free of overflow and underflow.
 #[inline(always)]
 pub(crate) fn norm(a: &[f64]) -> f64 {

@@ -4,6 +4,7 @@ use super::Limit;
 use crate::error::Error;
 use crate::model::Model;
 use crate::named::Named;
+use crate::numeric::dense::copy;
 use crate::trace::{Id, Real, Sweep, Tape};
 use std::cell::RefCell;
 
@@ -129,15 +130,15 @@ impl<'a> Surface<'a> {
     /// Replays the tape at z, recording it afresh if the body takes another path there.
     #[inline(always)]
     pub(super) fn replay(&mut self, u: &[f64], derivatives: bool) -> f64 {
-        self.model.correlate(u, &mut self.memory.z);
         let mut fresh = !self.frozen && (self.memory.tape.outputs.is_empty() || self.memory.tape.local);
         loop {
             if fresh {
+                self.model.correlate(u, &mut self.memory.z);
                 self.record();
             }
             let Memory { tape, sweep, z, .. } = &mut self.memory;
             let (scores, params) = sweep.inputs(tape).split_at_mut(z.len());
-            scores.copy_from_slice(z);
+            self.model.correlate(u, scores);
             if self.detailed {
                 params.copy_from_slice(self.model.params());
             }
@@ -184,7 +185,7 @@ impl<'a> Surface<'a> {
     /// The gradient of Σ weight·node on the tape in use.
     pub(crate) fn gradient_of(&mut self, seeds: &[(Id, f64)], out: &mut [f64]) {
         self.counts.gradients += 1;
-        out.copy_from_slice(&self.memory.sweep.reverse(&self.memory.tape, seeds)[..out.len()]);
+        copy(self.memory.sweep.reverse(&self.memory.tape, seeds), out);
         self.model.pull_back(out);
     }
 

@@ -64,7 +64,7 @@ impl<'a> Estimate<'a> {
             // Designs scatter no more than independent samples, so with little to go on, the binomial law is safe.
             Terms::Designs if terms < 8.0 || hits.min(samples - hits) < 4 * terms as u64 => return counted,
             Terms::Designs => (rate, scatter.max(0.3 * terms.sqrt() / hits as f64), terms - 1.0),
-            Terms::Weights { bound, .. } if sum == 0.0 => {
+            Terms::Weights { bound, .. } if sum <= 0.0 => {
                 return (0.0, f64::INFINITY, Law::Binomial { hits: 0, samples, weight: bound });
             }
             Terms::Runs if sum == 0.0 => return counted,

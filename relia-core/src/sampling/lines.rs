@@ -13,7 +13,7 @@ use crate::numeric::incomplete::gamma_ln_tails;
 use crate::numeric::normal;
 use crate::numeric::quadrature::even_knots;
 use crate::numeric::random::Stream;
-use crate::numeric::simd::{self, Column};
+use crate::numeric::simd::{self, BLOCK, Column};
 use crate::problem::Problem;
 use crate::warning::{Warning, merge};
 
@@ -70,7 +70,9 @@ impl LineSampling {
         let reach = radius.min(38.0) + run.pick(6.0, 3.5);
         let across = points.iter().filter(|u| dot(u, &direction).abs() < 0.8 * norm(u)).map(|u| norm(u));
         let betas: Vec<f64> = [radius].into_iter().chain(across).collect();
-        let mut result = run.sample(&Lines::new(&run, METHOD, Some(direction), -reach, reach), drop)?;
+        let mut lines = Lines::new(&run, METHOD, Some(direction), -reach, reach);
+        lines.centre = lines.pilot(&mut run)?;
+        let mut result = run.sample(&lines, drop)?;
         merge(&mut result.warnings, sites.doubts);
         if crate::form::are_rivals(&betas) {
             result
@@ -121,12 +123,7 @@ pub(crate) fn directions(run: &mut Run) -> Result<SamplingResult, Error> {
     let rays = |run: &Run, depth: f64| {
         Lines::new(run, METHOD, None, 0.0, (n + 2.0 * (n * depth).sqrt() + 2.0 * depth).sqrt())
     };
-    let mut depth = 30.0;
-    if run.pick(run.budget(0.0) > 200_000, false) {
-        let (pilot, mut tally) = (rays(run, 700.0), Tally::default());
-        run.prepare(METHOD, |worker, stream| pilot.unit(worker, stream, 128, &mut tally))?;
-        depth = (12.0 - (tally.sum / 128.0).ln()).min(700.0);
-    }
+    let depth = rays(run, 700.0).pilot(run)?.map_or(30.0, |pf| (12.0 - pf.ln()).min(700.0));
     run.sample(&rays(run, depth), drop)
 }
 
@@ -134,6 +131,9 @@ struct Lines {
     method: &'static str,
     /// The lines' common direction; `None` for rays from the origin.
     direction: Option<Vec<f64>>,
+    /// A first estimate of pf. With one, half the parallel lines are drawn from a wider density, since a few far
+    /// to the side may carry much of the probability. Only departures from it are weighted, so a plane stays exact.
+    centre: Option<f64>,
     grid: Vec<f64>,
     tolerance: f64,
 }
@@ -141,8 +141,31 @@ struct Lines {
 impl Lines {
     fn new(run: &Run, method: &'static str, direction: Option<Vec<f64>>, from: f64, to: f64) -> Self {
         let grid = even_knots(from, to, ((to - from) / run.pick(0.4, 1.2)).ceil() as usize);
-        Self { method, direction, grid, tolerance: run.pick(1e-6, 1e-3) }
+        Self { method, direction, centre: None, grid, tolerance: run.pick(1e-6, 1e-3) }
     }
+
+    /// A rough pf from a few lines, if evaluations are cheap and the budget allows.
+    fn pilot(&self, run: &mut Run) -> Result<Option<f64>, Error> {
+        if run.pick(run.budget(0.0) <= 200_000, true) {
+            return Ok(None);
+        }
+        let mut tally = Tally::default();
+        run.prepare(self.method, |worker, stream| self.unit(worker, stream, 128, &mut tally))?;
+        Ok(Some(tally.sum / 128.0))
+    }
+}
+
+/// Stretches about half of these standard normal points of a hyperplane, and returns each one's weight.
+fn widen(points: &mut [Column], stream: &mut Stream) -> [f64; BLOCK] {
+    let dimension = points.len() as f64 - 1.0;
+    let width = 1.0 + 2.0 / (dimension + 1.0).sqrt();
+    std::array::from_fn(|lane| {
+        if stream.uniform() < 0.5 {
+            points.iter_mut().for_each(|column| column[lane] *= width);
+        }
+        let square: f64 = points.iter().map(|column| column[lane] * column[lane]).sum();
+        2.0 / (1.0 + (0.5 * square * (1.0 - width.powi(-2)) - dimension * width.ln()).exp())
+    })
 }
 
 impl Sampler for Lines {
@@ -152,8 +175,8 @@ impl Sampler for Lines {
         let (terms, overhead) =
             (Terms::Weights { bound: 1.0, complement: false }, 200.0 + 10.0 * run.blocks.dimension() as f64);
         let evaluations = self.grid.len() as f64 + 8.0;
-        // A few lines far to the side may carry much of the probability, and it takes many to see them.
-        let least = run.pick(if self.direction.is_some() { 16_384 } else { 2048 }, 32);
+        // The lines' probabilities are skewed, and it takes many to judge their scatter.
+        let least = run.pick(if self.direction.is_some() { 4096 } else { 2048 }, 32);
         Plan { method: self.method, terms, unit: run.pick(256, 4), least, evaluations, overhead }
     }
 
@@ -178,7 +201,10 @@ impl Sampler for Lines {
             random.iter().zip(direction).for_each(|(column, &d)| simd::accumulate(&mut sum, d, column));
             random.iter_mut().zip(direction).for_each(|(column, &d)| simd::accumulate(column, -d, &sum));
             fixed.iter_mut().zip(direction).for_each(|(column, &d)| column.fill(d));
-            return rays(&random, &fixed).integrate(worker, tally, |a, b| normal::ln_between(a, b).exp());
+            let weights = if self.centre.is_some() { widen(&mut random, stream) } else { [1.0; BLOCK] };
+            let weighting = (&weights[..], self.centre.unwrap_or(0.0));
+            return rays(&random, &fixed)
+                .integrate(worker, tally, weighting, |a, b| normal::ln_between(a, b).exp());
         }
         random.iter().for_each(|column| sum.iter_mut().zip(column.iter()).for_each(|(sum, u)| *sum += u * u));
         random.iter_mut().for_each(|column| {
@@ -192,7 +218,7 @@ impl Sampler for Lines {
                 gamma_ln_tails(0.5 * n as f64, (0.5 * r * r).ln())
             }
         };
-        rays(&fixed, &random).integrate(worker, tally, |a, b| {
+        rays(&fixed, &random).integrate(worker, tally, (&[1.0; BLOCK], 0.0), |a, b| {
             let (a, b) = (tails(a), tails(b));
             if b.0 < b.1 { b.0.exp() - a.0.exp() } else { a.1.exp() - b.1.exp() }
         })

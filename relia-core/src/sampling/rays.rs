@@ -87,11 +87,13 @@ impl Rays<'_> {
     }
 
     /// Adds each line's probability of failure to the tally. `mass(a, b)` is the probability of a < t < b, and
-    /// the state at each end of the grid is taken to go on for ever.
+    /// the state at each end of the grid is taken to go on for ever. Each line has a weight of mean one, which
+    /// applies to its departure from `centre`.
     pub(super) fn integrate(
         &self,
         worker: &mut Worker,
         tally: &mut Tally,
+        (weights, centre): (&[f64], f64),
         mass: impl Fn(f64, f64) -> f64,
     ) -> Result<(), Halt> {
         // (lane, t, the state from there on)
@@ -151,13 +153,17 @@ impl Rays<'_> {
         let mut terms = [0.0; BLOCK];
         for (k, &(lane, from, state)) in marks.iter().enumerate().filter(|(_, mark)| mark.2 != State::Safe) {
             let to = marks.get(k + 1).filter(|next| next.0 == lane).map_or(f64::INFINITY, |next| next.1);
-            let share = mass(from, to);
+            let share = weights[lane] * mass(from, to);
             if state == State::Undefined {
                 let inside = from.max(self.grid[0]).midpoint(to.min(self.grid[self.grid.len() - 1]));
                 tally.add_undefined(share, || self.point(lane, inside).collect());
             }
             terms[lane] += if state == State::Failed || worker.undefined_fails() { share } else { 0.0 };
         }
+        terms
+            .iter_mut()
+            .zip(&weights[..self.count])
+            .for_each(|(term, weight)| *term += (1.0 - weight) * centre);
         tally.add(&terms);
         tally.terms += self.count as f64;
         Ok(())
