@@ -103,3 +103,17 @@ fn the_global_search_is_there_on_request() -> Outcome {
     close!(Assessment::new().target_cov(0.05).run(&two)?.pf(), 1.35e-3, 0.2);
     Ok(())
 }
+
+#[test]
+fn curvatures_made_of_rounding_are_doubted() -> Outcome {
+    for offset in [0.0, 1.0, 10.0, 100.0, 200.0, 500.0, 1000.0] {
+        let plane = BlackBox::new(["u[0]", "u[1]", "u[2]"], move |u| {
+            let rounded = (offset + 4.0 - u.iter().sum::<f64>() / 3.0_f64.sqrt()) as f32;
+            Ok::<_, String>(f64::from(rounded) - offset)
+        });
+        let sorm = Sorm::new().run(&Problem::new(standard(3), plane)?)?;
+        let error = (sorm.pf() / crate::catalogue::phi(-4.0)).ln().abs();
+        assert!(if warns!(sorm, Warning::PoorFit) { error > 0.02 } else { error < 0.3 }, "{offset}: {sorm}");
+    }
+    Ok(())
+}

@@ -4,7 +4,7 @@ use crate::form::FormResult;
 use crate::sampling::SamplingResult;
 use crate::sorm::SormResult;
 use crate::system::SystemResult;
-use crate::text::{digits, list};
+use crate::text::digits;
 use crate::warning::Warning;
 
 /// An approximation is adequate if it comes within this factor of the 95 % interval.
@@ -182,6 +182,6 @@ fn reasons(method: &str, warnings: &[Warning]) -> String {
     match reasons[..] {
         [] if method == "SORM" => "the surface is no paraboloid further out, or a mode was missed".into(),
         [] => "the surface is not flat".into(),
-        _ => list(reasons),
+        _ => reasons.join(", and "),
     }
 }

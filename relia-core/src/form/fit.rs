@@ -5,12 +5,9 @@ use crate::numeric::dense::{Tangents, dot, normalize};
 use crate::problem::Surface;
 use crate::trace::WIDTH;
 
-/// Steps aside from the design point along up to eight tangents, and asks whether the surface is still near where its curvature puts it.
-/// It may stray by as much as would change the probability there by a factor of exp(`allowed`).
-/// Only signs of h are used, so the answer does not depend on how g is written. For an exact surface.
+/// [`fits_along`] up to eight tangents of an exact surface.
 pub(crate) fn fits(surface: &mut Surface, point: &DesignPoint, allowed: f64) -> bool {
-    let (n, beta) = (point.u.len(), point.beta.abs());
-    let mut normal = point.u.clone();
+    let (n, mut normal) = (point.u.len(), point.u.clone());
     surface.at(&point.u);
     surface.gradient(&mut normal);
     let length = normalize(&mut normal);
@@ -19,9 +16,29 @@ pub(crate) fn fits(surface: &mut Surface, point: &DesignPoint, allowed: f64) -> 
     axes.chunks_exact_mut(n).enumerate().for_each(|(k, axis)| tangents.axis(k * stride, axis));
     let mut products = axes.clone();
     surface.hessian_times(&axes, &mut products);
+    let bends = axes.chunks_exact(n).zip(products.chunks_exact(n));
+    fits_along(
+        surface,
+        point,
+        &normal,
+        bends.map(|(axis, product)| (dot(axis, product) / length, axis)),
+        allowed,
+    )
+}
+
+/// Steps aside from the design point along each tangent, and asks whether the surface is still near where the
+/// curvature given puts it. It may stray by as much as would change the probability there by a factor of
+/// exp(`allowed`). Only signs of h are used, so the answer does not depend on how g is written.
+pub(crate) fn fits_along<'a>(
+    surface: &mut Surface,
+    point: &DesignPoint,
+    normal: &[f64],
+    mut tangents: impl Iterator<Item = (f64, &'a [f64])>,
+    allowed: f64,
+) -> bool {
+    let beta = point.beta.abs();
     let (slack, mut u) = (allowed / (beta + 0.8), point.u.clone());
-    axes.chunks_exact(n).zip(products.chunks_exact(n)).all(|(axis, product)| {
-        let curvature = dot(axis, product) / length;
+    tangents.all(|(curvature, axis)| {
         let aside = 1.2 / (1.0 + beta * curvature).max(1.0).sqrt();
         [(aside, 1.0), (aside, -1.0), (-aside, 1.0), (-aside, -1.0)].into_iter().all(|(aside, side)| {
             let along = side * slack - 0.5 * curvature * aside * aside;

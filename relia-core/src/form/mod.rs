@@ -16,7 +16,7 @@ mod solve;
 
 pub(crate) use classical::project_to_surface;
 pub(crate) use constrained::{Constraints, nearest_feasible};
-pub(crate) use fit::fits;
+pub(crate) use fit::{fits, fits_along};
 pub(crate) use newton::irregular;
 pub use options::{Algorithm, Start};
 pub(crate) use pieces::corner_slopes;

@@ -1,6 +1,6 @@
 //! The curvatures of a surface at a design point: from its Hessian, or from points fitted on it.
 
-use crate::form::DesignPoint;
+use crate::form::{DesignPoint, fits, fits_along};
 use crate::numeric::dense::{Tangents, add_scaled, eigen, norm, scaled};
 use crate::numeric::{normal, root};
 use crate::problem::Surface;
@@ -26,6 +26,18 @@ pub(crate) fn principal(
         pairs.iter_mut().for_each(|pair| pair.1 = tangents.vector(pair.1.iter().copied()));
     }
     Some(pairs)
+}
+
+/// Whether the surface keeps to its Hessian's paraboloid. For a black box, whose Hessian may be mostly noise, that
+/// is asked along the two most curved directions, and costs eight new calls.
+pub(super) fn holds(surface: &mut Surface, point: &DesignPoint, allowed: f64) -> bool {
+    if surface.is_exact() {
+        return fits(surface, point, allowed);
+    }
+    let mut pairs = principal(surface, point, true).unwrap_or_default();
+    pairs.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+    let tangents = pairs.iter().take(2).map(|(curvature, axis)| (*curvature, &axis[..]));
+    fits_along(surface, point, &scaled(&point.alpha, -1.0), tangents, allowed)
 }
 
 /// Curvatures from two points of the surface on each tangent axis, in ascending order.

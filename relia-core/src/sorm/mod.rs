@@ -7,7 +7,7 @@ pub(crate) use curvature::principal;
 pub(crate) use formulas::tilt;
 
 use crate::error::Error;
-use crate::form::{DesignPoint, Form, FormResult, fits};
+use crate::form::{DesignPoint, Form, FormResult};
 use crate::numeric::dense::Tangents;
 use crate::numeric::normal;
 use crate::problem::{Limit, Problem, Surface};
@@ -122,13 +122,11 @@ impl Sorm {
             (!surface.is_exact() && !self.point_fitting).then_some(Warning::FiniteDifferences),
         );
         // More is asked of the fit here than in FORM, as more is promised.
-        if surface.is_exact()
-            && curvatures.is_some()
-            && !self.point_fitting
-            && !fits(&mut surface, form.nearest(), 0.3)
+        if curvatures.is_some() && !self.point_fitting && !curvature::holds(&mut surface, form.nearest(), 0.3)
         {
             merge(&mut warnings, [Warning::PoorFit]);
         }
+        surface.finish()?;
         if curvatures.is_none() && !form.nearest().is_corner() {
             merge(&mut warnings, [Warning::StrongCurvature { factor: f64::INFINITY }]);
         }
