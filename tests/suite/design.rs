@@ -309,6 +309,15 @@ fn a_parameter_near_zero_or_near_a_branch_has_its_slope() -> Outcome {
     let tiny = problem! { param t = 1e-9; x ~ Normal(mean = 0.0, sd = t); limit g = 3e-9 - x; }?;
     let jump = problem! { param t = 0.0; x ~ Normal(mean = if t < 1.0 { 1.0 } else { 1.5 }, sd = 1.0); limit g = 4.0*t - x; }?;
     let kink = problem! { param t = 0.0; x ~ Normal(mean = t.max(1.0), sd = 1.0); limit g = 4.0 - x; }?;
+    let pascals = problem! { param t = 0.0; x ~ Normal(mean = 2e11 + t, sd = 1e10); limit g = x - 1.7e11; }?;
+    for t in [0.0, 1e-3, 5.0] {
+        close!(
+            Sensitivity::new().run(&pascals.with_param("t", t)?)?.of_beta("t").unwrap(),
+            1e-10,
+            1e-7,
+            "at {t}"
+        );
+    }
     for (problem, t, slope) in [
         (&offset, 0.1 + 0.2 - 0.3, -1.0),
         (&offset, 1e-11, -1.0),

@@ -169,13 +169,15 @@ impl<'a> Slopes<'a> {
             let other = self.model.with_param(name, value + h).ok()?;
             Some(self.by_model(&other, None)? + self.by_fixed_shapes(&other)?)
         };
-        // A parameter's size is no guide to its scale if it is an offset that happens to lie near zero.
-        let mut step = if value.is_normal() { 1e-3 * value.abs() } else { 1e-3 };
-        while step < 1e-4
-            && change(step).zip(change(-step)).is_some_and(|(up, down)| (up - down).abs() < 1e6 * NOISE)
-        {
-            step *= 10.0;
-        }
+        // A parameter's size is no guide to its scale if it is an offset that happens to lie near zero, so the
+        // step grows until β moves clear of the noise, or the model refuses it.
+        let first = if value.is_normal() { 1e-3 * value.abs() } else { 1e-3 };
+        let is_lost = |step: f64| {
+            change(step).zip(change(-step)).is_some_and(|(up, down)| (up - down).abs() < 1e6 * NOISE)
+        };
+        let mut steps =
+            std::iter::successors(Some(first), |step| Some(10.0 * step).filter(|&step| step < 1e15));
+        let step = steps.find(|&step| !is_lost(step)).unwrap_or(first);
         Some(direct + derivative(change, step)?)
     }
 
