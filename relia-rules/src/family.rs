@@ -152,7 +152,7 @@ impl FamilyRules {
                     return Err(Fault::out_of_range(
                         name,
                         value,
-                        format!("below {limit:.6} for this mean and these bounds"),
+                        format!("below {} for this mean and these bounds", crate::fault::plain(limit)),
                     ));
                 }
             }
