@@ -38,8 +38,7 @@ pub(crate) fn norm(a: &[f64]) -> f64 {
 
 #[cold]
 fn careful_norm(a: &[f64]) -> f64 {
-    let largest = a.iter().fold(0.0, |largest, v| v.abs().max(largest));
-    if largest == 0.0 { 0.0 } else { a.iter().fold(0.0, |length, &v| f64::hypot(length, v)) }
+    if a.iter().all(|&v| v == 0.0) { 0.0 } else { a.iter().fold(0.0, |length, &v| f64::hypot(length, v)) }
 }
 
 #[inline(always)]

@@ -11,7 +11,7 @@ use super::mixture::Failure;
 use super::subset::propose;
 use super::worker::{Halt, Tally, Worker};
 use crate::error::Error;
-use crate::numeric::dense::dot;
+use crate::numeric::dense::{dot, norm};
 use crate::numeric::random::Stream;
 use crate::numeric::simd::{BLOCK, Column};
 
@@ -57,7 +57,7 @@ pub(crate) fn anneal(run: &mut Run, failures: &mut Vec<Failure>) -> Result<Sampl
 /// Failures that lie behind no known design point's tangent plane, from `blocks` at each of a few widths. A thin
 /// band shows here though chains that start in it die out.
 pub(crate) fn scout(run: &mut Run, known: &[&[f64]], blocks: usize) -> Result<Vec<Vec<f64>>, Error> {
-    let beta = known.iter().map(|point| dot(point, point).sqrt()).fold(f64::INFINITY, f64::min);
+    let beta = known.iter().map(|point| norm(point)).fold(f64::INFINITY, f64::min);
     run.prepare(ANNEALING, |worker, stream| {
         let mut found = Vec::new();
         for share in [0.25, 0.33, 0.5] {

@@ -102,7 +102,6 @@ impl Sorm {
             .take_while(matters)
             .map(|point| Fit::new(point.beta, self.curvatures(&mut surface, point)))
             .collect();
-        surface.finish()?;
         let betas = form
             .design_points()
             .iter()

@@ -57,20 +57,23 @@ pub(super) fn joint(
         .map(|found| found.point)
         .into_iter()
         .chain(points.iter().take(8).map(|point| point.u.to_vec()));
-    let (tolerance, mut aside) = (step.map_or(1e-9, |step| 0.1 * step), false);
+    let tolerance = step.map_or(1e-9, |step| 0.1 * step);
     let solutions = starts.filter_map(|start| nearest_feasible(&mut limits, &start, tolerance));
     let mut solutions: Vec<_> = solutions.take(if step.is_some() { 1 } else { usize::MAX }).collect();
     // Starts on an axis of symmetry stay on it, and the limits may meet only to its sides.
-    for (k, point) in points.iter().cycle().take(if step.is_some() { 2 } else { 8 }).enumerate() {
-        if solutions.is_empty() || k % 2 == 1 && aside {
-            let mut start = point.u.to_vec();
-            add_scaled(
-                &mut start,
-                if k % 2 == 0 { 1.0 } else { -1.0 },
-                &irregular(n, k / 2).collect::<Vec<_>>(),
-            );
+    let asides = if !solutions.is_empty() {
+        0
+    } else if step.is_some() {
+        2
+    } else {
+        8
+    };
+    for (k, point) in points.iter().cycle().take(asides).enumerate() {
+        let side = if k % 2 == 0 { 1.0 } else { -1.0 };
+        if solutions.is_empty() || side < 0.0 {
+            let start: Vec<_> =
+                point.u.iter().zip(irregular(n, k / 2)).map(|(u, way)| u + side * way).collect();
             solutions.extend(nearest_feasible(&mut limits, &start, tolerance));
-            aside = true;
         }
     }
     solutions.sort_by(|a, b| norm(&a.u).total_cmp(&norm(&b.u)));
