@@ -56,9 +56,9 @@ pub use design::{
     PartialFactors, Sensitivity, SensitivityResult, Sweep, SweepPoint, SweepResult,
 };
 pub use distribution::{
-    Beta, ChiSquared, Constant, Distribution, Exponential, Frechet, Gamma, GeneralizedPareto, Gev, Gumbel,
-    GumbelMin, LogNormal, Logistic, Marginal, Normal, Rayleigh, Statrs, StudentT, Triangular, Uniform,
-    Weibull,
+    Bernoulli, Beta, ChiSquared, Constant, Discrete, Distribution, Exponential, Frechet, Gamma,
+    GeneralizedPareto, Gev, Gumbel, GumbelMin, LogNormal, Logistic, Marginal, Normal, Poisson, Rayleigh,
+    Statrs, StudentT, Tail, Triangular, Uniform, Weibull,
 };
 pub use error::{Breakdown, Error, Iteration, JournalFault};
 pub use external::{Journal, Runs};

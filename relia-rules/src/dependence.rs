@@ -35,12 +35,36 @@ pub fn check_pair(a: &str, b: &str, seen: bool) -> Result<(), Fault> {
     Ok(())
 }
 
-/// The arguments by which a copula may be given; it takes one of them.
-pub fn copula_arguments(name: &str) -> Result<&'static [&'static str], Fault> {
-    match name {
-        "Morgenstern" => Ok(&["alpha", "rho"]),
-        "Clayton" | "Frank" | "Gumbel" => Ok(&["theta"]),
-        _ => Err(Fault::unknown("copula", name, ["Morgenstern", "Clayton", "Frank", "Gumbel"])),
+/// Checks that a copula is known, and that the names `given` are its arguments.
+pub fn check_copula_names(name: &str, given: &[&str]) -> Result<(), Fault> {
+    let known: &[&str] = match name {
+        "Morgenstern" => &["alpha", "rho"],
+        "Clayton" | "Frank" | "Gumbel" => &["theta"],
+        "Student" => &["rho", "dof"],
+        _ => {
+            return Err(Fault::unknown(
+                "copula",
+                name,
+                ["Morgenstern", "Clayton", "Frank", "Gumbel", "Student"],
+            ));
+        }
+    };
+    if let Some(stray) = given.iter().find(|argument| !known.contains(argument)) {
+        return Err(Fault::unknown("argument", stray, known));
+    }
+    match (name, given) {
+        ("Student", ["rho", "dof"] | ["dof", "rho"]) => Ok(()),
+        ("Student", _) => {
+            Err(Fault::missing("one `rho` and one `dof`", "write `Student(rho = .., dof = ..)`"))
+        }
+        (_, []) => Err(Fault::missing(
+            format!("argument `{}`", known[0]),
+            format!("write `{name}({} = ..)`", known[0]),
+        )),
+        (_, [_]) => Ok(()),
+        (_, [first, second, ..]) => {
+            Err(Fault::conflict(*second, format!("`{first}`"), "this copula takes one argument"))
+        }
     }
 }
 
@@ -53,6 +77,9 @@ pub fn check_copula(name: &str, argument: &str, value: f64) -> Result<(), Fault>
             let reach = "within ±1/3, the most that Morgenstern's model reaches; use `corr` for more";
             return Err(Fault::out_of_range(argument, value, reach));
         }
+        ("Student", "rho") => return check_correlation(value),
+        // With fewer than two, the square of a far quantile overflows.
+        ("Student", _) => Range::Between(2.0, 1e6),
         ("Clayton", _) => Range::Between(0.0, 100.0),
         ("Frank", _) => Range::Between(-400.0, 400.0),
         _ => Range::Between(1.0, 50.0),

@@ -1,4 +1,4 @@
-use crate::{Fault, Range};
+use crate::{Fault, Range, discrete, list_of};
 
 /// The key of p in `fractile = (p, value)`; the value's key is `fractile`.
 pub const FRACTILE_PROBABILITY: &str = "fractile probability";
@@ -44,6 +44,9 @@ static FAMILIES: &[FamilyRules] = &[
     rules("StudentT", &[&["dof", "location", "scale"]], &[]),
     rules("ChiSquared", &[&["dof"]], &[]),
     rules("Constant", &[&["value"]], &[]),
+    rules("Bernoulli", &[&["p"]], &[]),
+    rules("Poisson", &[&["mean"]], &[]),
+    rules("Discrete", &[&["values", "weights"]], &[]),
 ];
 
 /// Looks a family up by name.
@@ -53,6 +56,11 @@ pub fn family(name: &str) -> Result<&'static FamilyRules, Fault> {
 }
 
 impl FamilyRules {
+    /// Whether the family takes only separate values.
+    pub fn is_discrete(&self) -> bool {
+        matches!(self.name, "Bernoulli" | "Poisson" | "Discrete")
+    }
+
     /// Every complete set of required arguments.
     fn spellings(&self) -> Vec<&'static [&'static str]> {
         let mut all = Vec::new();
@@ -60,7 +68,7 @@ impl FamilyRules {
             all.push(form);
             if form == MOMENTS {
                 all.extend([&["mean", "cov"][..], &["fractile", "cov"]]);
-            } else if form == ["mean"] {
+            } else if form == ["mean"] && !self.is_discrete() {
                 all.push(&["fractile"]);
             }
         }
@@ -69,6 +77,12 @@ impl FamilyRules {
 
     /// Checks that the names given are one complete parameterisation.
     pub fn check_names(&self, given: &[&str]) -> Result<(), Fault> {
+        // A list counts once, by its first item.
+        let is_first = |name: &&str| list_of(name) == *name || name.ends_with("[0]");
+        let given: &[&str] = &match self.name {
+            "Discrete" => given.iter().copied().filter(is_first).map(list_of).collect(),
+            _ => given.to_vec(),
+        };
         let spellings = self.spellings();
         let advice = || {
             let forms: Vec<_> = spellings.iter().map(|s| format!("({})", s.join(", "))).collect();
@@ -105,6 +119,9 @@ impl FamilyRules {
 
     /// Checks the values that are known; `None` stands for one that is not known yet.
     pub fn check_values(&self, arguments: &[(&str, Option<f64>)]) -> Result<(), Fault> {
+        if self.is_discrete() {
+            return discrete::check_values(self.name, arguments);
+        }
         for &(name, value) in arguments {
             let range = match name {
                 "sd" | "cov" | "sigma" => Range::NotNegative,
@@ -183,6 +200,7 @@ impl FamilyRules {
                 "only `lower` and `upper` may be random, beside a fixed `alpha` and `beta`",
             ),
             "StudentT" => (&["location", "scale"], "only `location` and `scale` may be random"),
+            "Discrete" => (&[], "let it choose a case, and compute the value of each case with `let`"),
             "ChiSquared" => (&[], "use a Gamma with a random `scale`"),
             _ => return Ok(()),
         };
@@ -201,18 +219,20 @@ pub fn check_order(lower: f64, upper: f64) -> Result<(), Fault> {
     Err(Fault::out_of_range("lower", lower, format!("below upper = {upper}")))
 }
 
-/// The number of arguments that a modifier takes.
-pub fn modifier_arity(name: &str) -> Result<usize, Fault> {
+/// The arguments that a modifier takes.
+pub fn modifier_arguments(name: &str) -> Result<&'static [&'static str], Fault> {
     match name {
-        "truncated" => Ok(2),
-        "max_of" | "min_of" => Ok(1),
-        _ => Err(Fault::unknown("modifier", name, ["truncated", "max_of", "min_of"])),
+        "truncated" => Ok(&["lower", "upper"]),
+        "max_of" | "min_of" => Ok(&["n"]),
+        "present" => Ok(&["p"]),
+        _ => Err(Fault::unknown("modifier", name, ["truncated", "max_of", "min_of", "present"])),
     }
 }
 
 /// Checks the known values of a modifier.
 pub fn check_modifier(name: &str, values: &[Option<f64>]) -> Result<(), Fault> {
     match values {
+        [Some(p)] if name == "present" => Range::Between(0.0, 1.0).check(name, *p).map(drop),
         [Some(n)] => Range::Between(1e-6, 1e15).check(name, *n).map(drop),
         [Some(lower), Some(upper)] => check_order(*lower, *upper),
         _ => Ok(()),

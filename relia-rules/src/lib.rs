@@ -4,14 +4,18 @@
 //! run time. This crate is internal: depend on `relia`.
 
 mod dependence;
+mod discrete;
 mod family;
 mod fault;
 mod range;
 
 pub use dependence::{
-    adjusted_cholesky, check_copula, check_correlation, check_pair, cholesky, copula_arguments,
+    adjusted_cholesky, check_copula, check_copula_names, check_correlation, check_pair, cholesky,
 };
-pub use family::{FRACTILE_PROBABILITY, FamilyRules, check_modifier, check_order, family, modifier_arity};
+pub use discrete::{MAX_POISSON_MEAN, check_weights, list_of};
+pub use family::{
+    FRACTILE_PROBABILITY, FamilyRules, check_modifier, check_order, family, modifier_arguments,
+};
 pub use fault::{Fault, nearest};
 pub use range::Range;
 

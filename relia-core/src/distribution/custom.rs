@@ -62,14 +62,6 @@ impl<M: Marginal> Custom<M> {
         custom
     }
 
-    fn score(&self, x: f64) -> f64 {
-        match x {
-            _ if x <= self.lower => f64::NEG_INFINITY,
-            _ if x >= self.upper => f64::INFINITY,
-            _ => self.u(x),
-        }
-    }
-
     pub(super) fn quantile(&self, u: f64) -> Quantile {
         if u < self.inner_scores.0 {
             return Quantile::Atom(self.lower);

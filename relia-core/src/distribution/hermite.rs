@@ -6,15 +6,45 @@
 use super::Distribution;
 use super::law::REACH;
 use crate::numeric::normal;
+use crate::numeric::quadrature::{Panels, even_knots};
 
 const TERMS: usize = 160;
 const STEP: f64 = 1.0 / 32.0;
+/// A variable with jumps is integrated out to this score, on this many panels beside those that end at its jumps. Each
+/// panel is about one wave of the highest polynomial long.
+const STEPPED_REACH: f64 = 12.0;
+const STEPPED_PANELS: usize = 48;
+const STEPPED_ACCURACY: f64 = 1e-9;
 
 pub(crate) struct Hermite {
     /// a₁, a₂, … of the standardised variable.
     coefficients: Vec<f64>,
     /// (x − mean)/sd·√(φ·STEP) at u = ±0, ±STEP, …
     samples: Vec<[f64; 2]>,
+}
+
+/// The coefficients of a variable whose x(u) jumps, at these `values` or between its parts. The trapezoidal rule would
+/// be off by a per cent. `roots` holds √k.
+fn stepped_coefficients(
+    distribution: &Distribution,
+    values: impl Iterator<Item = f64>,
+    roots: &[f64],
+) -> Vec<f64> {
+    let mut knots = even_knots(-STEPPED_REACH, STEPPED_REACH, STEPPED_PANELS);
+    let jumps = values.flat_map(|value| <[f64; 2]>::from(distribution.scores_of(value)));
+    knots.extend(jumps.filter(|u| u.abs() < STEPPED_REACH));
+    knots.sort_by(f64::total_cmp);
+    let (mean, sd) = (distribution.mean(), distribution.sd());
+    let term = |u: f64| (distribution.from_standard(u) - mean) / sd * normal::pdf(u);
+    let mut coefficients = vec![0.0; TERMS];
+    for (u, weight) in Panels::new(term, &knots, STEPPED_ACCURACY).nodes() {
+        let (mut before, mut now) = (0.0, weight * term(u));
+        for (k, coefficient) in coefficients.iter_mut().enumerate() {
+            (before, now) = (now, (u * now - roots[k] * before) / roots[k + 1]);
+            *coefficient += now;
+        }
+    }
+    coefficients
 }
 
 impl Hermite {
@@ -39,6 +69,9 @@ impl Hermite {
                 (before, now) = (now, (u * now - roots[k] * before) / roots[k + 1]);
                 *coefficient += now * if k % 2 == 0 { pair[0] - pair[1] } else { pair[0] + pair[1] };
             }
+        }
+        if let Some(parts) = distribution.parts() {
+            coefficients = stepped_coefficients(distribution, parts.values(), &roots);
         }
         let kept = coefficients.iter().rposition(|c| c.abs() > 1e-11).map_or(1, |last| last + 1);
         coefficients.truncate(kept);

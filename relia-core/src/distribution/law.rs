@@ -16,6 +16,21 @@ pub(crate) trait Law: Send + Sync {
     /// The inverse of [`Law::x`], for x inside the support.
     fn u(&self, x: f64) -> f64;
 
+    /// The same for any x: infinite on the edges of the support and beyond them.
+    fn score(&self, x: f64) -> f64 {
+        let (lower, upper) = self.support();
+        match x {
+            _ if x >= upper => f64::INFINITY,
+            _ if x <= lower => f64::NEG_INFINITY,
+            _ => self.u(x),
+        }
+    }
+
+    /// x(u) for a block of samples, if the law has a quicker way than a table. Returns whether it has.
+    fn fill(&self, _u: &[f64], _out: &mut [f64]) -> bool {
+        false
+    }
+
     /// The log of the density, for x inside the support or on its edge.
     fn ln_pdf(&self, x: f64) -> f64 {
         // On an edge u is infinite; the limit is taken from just inside.

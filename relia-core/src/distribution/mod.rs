@@ -1,28 +1,41 @@
 //! The distribution of one variable.
 
+mod atoms;
+mod blend;
 mod constructors;
 mod custom;
 mod derived;
+mod discrete;
 mod elementary;
+mod empirical;
 mod extreme;
 mod far_tail;
 mod from_statrs;
 mod hermite;
 mod inspection;
+mod inverse_curve;
 mod inverted;
 mod law;
 mod marginal;
 mod modified;
+mod parts;
 mod recipe;
+mod spline;
 mod table;
 mod twins;
+mod warped;
 
 pub use constructors::*;
 pub(crate) use derived::Modifier;
+pub(crate) use discrete::poisson_count;
+pub use discrete::{Bernoulli, Discrete, Poisson};
+pub use empirical::Tail;
 pub(crate) use extreme::{EULER, GUMBEL_SD};
 pub use from_statrs::Statrs;
 pub use marginal::Marginal;
+pub(crate) use parts::{Part, Parts};
 pub(crate) use recipe::Arguments;
+pub(crate) use warped::Warp;
 
 use crate::numeric::normal;
 use crate::numeric::simd::{self, vectorized};
@@ -53,6 +66,8 @@ struct Inner {
     law: Arc<dyn Law>,
     form: Form,
     origin: Origin,
+    /// Its alternatives, if it has more than one.
+    parts: Option<Arc<Parts>>,
     moments: OnceLock<(f64, f64)>,
     hermite: OnceLock<Option<Hermite>>,
     table: OnceLock<Box<table::Table>>,
@@ -74,22 +89,31 @@ enum Origin {
     Family(&'static str, Vec<(String, f64)>),
     Modified(Distribution, Modifier<f64>),
     Custom(&'static str),
+    /// Made by relia from other distributions, a table or data.
+    Described(String),
 }
 
-impl Distribution {
-    fn assemble(law: Arc<dyn Law>, form: Form, origin: Origin) -> Self {
-        Self(Arc::new(Inner {
+impl Inner {
+    fn new(law: Arc<dyn Law>, form: Form, origin: Origin) -> Self {
+        Self {
             law,
             form,
             origin,
+            parts: None,
             moments: OnceLock::new(),
             hermite: OnceLock::new(),
             table: OnceLock::new(),
             findings: OnceLock::new(),
-        }))
+        }
+    }
+}
+
+impl Distribution {
+    fn assemble(law: Arc<dyn Law>, form: Form, origin: Origin) -> Self {
+        Self(Arc::new(Inner::new(law, form, origin)))
     }
 
-    /// The density.
+    /// The density. It is infinite at a value that has a probability of its own.
     pub fn pdf(&self, x: f64) -> f64 {
         self.ln_pdf(x).exp()
     }
@@ -100,6 +124,7 @@ impl Distribution {
             _ if x.is_nan() => x,
             _ if x < lower || x > upper || x.is_infinite() => f64::NEG_INFINITY,
             Form::Constant(_) => f64::INFINITY,
+            _ if self.has_value(x) => f64::INFINITY,
             _ => self.0.law.ln_pdf(x),
         }
     }
@@ -136,10 +161,11 @@ impl Distribution {
     }
 
     fn moments(&self) -> (f64, f64) {
-        *self
-            .0
-            .moments
-            .get_or_init(|| self.constant().map_or_else(|| self.0.law.moments(), |value| (value, 0.0)))
+        *self.0.moments.get_or_init(|| match (self.constant(), self.parts()) {
+            (Some(value), _) => (value, 0.0),
+            (None, Some(parts)) => parts.moments(),
+            (None, None) => self.0.law.moments(),
+        })
     }
 
     /// The least and the greatest value.
@@ -236,12 +262,14 @@ impl Distribution {
                     |u| shift + simd::exp(mu + sigma * u)
                 ));
             }
+            _ if self.0.law.fill(u, out) => {}
             _ => self.table().fill(&*self.0.law, u, out),
         }
     }
 
     fn table(&self) -> &table::Table {
-        let tolerance = if self.is_custom() { table::CUSTOM_TOLERANCE } else { table::FAMILY_TOLERANCE };
+        let is_family = matches!(self.unmodified().0.origin, Origin::Family(..));
+        let tolerance = if is_family { table::FAMILY_TOLERANCE } else { table::CUSTOM_TOLERANCE };
         self.0.table.get_or_init(|| table::Table::new(&*self.0.law, tolerance))
     }
 
@@ -261,7 +289,12 @@ impl Distribution {
 
     /// Whether x(u) has a flat stretch, as it has where one value has a probability of its own.
     pub(crate) fn has_atom(&self) -> bool {
-        self.is_custom() && self.findings().has_atom
+        match self.parts() {
+            Some(parts) => {
+                parts.values().next().is_some() || parts.continuous().any(|(_, own)| own.has_atom())
+            }
+            None => self.is_custom() && self.findings().has_atom,
+        }
     }
 
     /// Checks what a user's [`Marginal`] could get wrong.
@@ -294,6 +327,12 @@ impl<M: Marginal> From<M> for Distribution {
 
 /// `Family(name = value, ..)`, as in `problem!`.
 pub(crate) fn declaration(family: &str, arguments: &[(String, String)]) -> String {
+    if family == "Discrete" {
+        let items = |name: &str| {
+            list(arguments.iter().filter(|own| relia_rules::list_of(&own.0) == name).map(|own| &own.1))
+        };
+        return format!("{family}(values = [{}], weights = [{}])", items("values"), items("weights"));
+    }
     let probability = arguments.iter().find(|a| a.0 == relia_rules::FRACTILE_PROBABILITY);
     let shown = arguments.iter().filter(|a| a.0 != relia_rules::FRACTILE_PROBABILITY).map(|(name, value)| {
         match probability {
@@ -313,6 +352,7 @@ impl fmt::Display for Distribution {
             )),
             Origin::Modified(parent, modifier) => write!(f, "{parent}{}", modifier.describe(|v| short(*v))),
             Origin::Custom(name) => f.write_str(name),
+            Origin::Described(words) => f.write_str(words),
         }
     }
 }

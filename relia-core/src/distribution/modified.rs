@@ -60,6 +60,39 @@ impl Law for Truncated {
     }
 }
 
+/// The stretch of a law between two of its atoms. Unlike [`Truncated`], it does not need x(u) to be smooth at its ends.
+pub(super) struct Piece {
+    pub(super) whole: Arc<dyn Law>,
+    /// Each end in x, and in the score of the whole.
+    pub(super) ends: [(f64, f64); 2],
+    pub(super) ln_mass: f64,
+}
+
+impl Law for Piece {
+    fn jet(&self, u: f64) -> Jet {
+        let [(_, a), (_, b)] = self.ends;
+        let v = normal::quantile_between(a, b, self.ln_mass, normal::ln_cdf(u), normal::ln_cdf(-u));
+        let first = (normal::ln_pdf(u) - normal::ln_pdf(v) + self.ln_mass).exp();
+        compose(self.whole.jet(v), [v, first, first * (v * first - u)])
+    }
+
+    fn u(&self, x: f64) -> f64 {
+        let ([(_, a), (_, b)], v) = (self.ends, self.whole.u(x));
+        normal::from_ln_tails(
+            normal::ln_between(a, v) - self.ln_mass,
+            normal::ln_between(v, b) - self.ln_mass,
+        )
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.whole.ln_pdf(x) - self.ln_mass
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.ends[0].0, self.ends[1].0)
+    }
+}
+
 /// The least of n draws for `side` = 1, where −ln(1 − F) is n times the parent's; the greatest for −1.
 pub(super) struct Extreme {
     pub(super) parent: Arc<dyn Law>,

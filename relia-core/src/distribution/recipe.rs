@@ -34,6 +34,9 @@ impl Distribution {
         rules.check_values(&known).about(family)?;
         let arguments: Vec<_> =
             arguments.iter().map(|(name, value)| (name.as_ref().to_owned(), *value)).collect();
+        if rules.is_discrete() {
+            return Ok(super::discrete::build(rules.name, arguments));
+        }
         let given = Arguments(&arguments);
         let mean = match given.get("fractile") {
             Some(0.0) => Some(0.0),

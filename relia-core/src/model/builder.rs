@@ -66,7 +66,7 @@ impl ModelBuilder {
     }
 
     fn pair(mut self, a: &str, b: &str, measure: Measure, value: impl Into<Formula>) -> Self {
-        self.pairs.push(Pair { names: [a.into(), b.into()], measure, value: value.into() });
+        self.pairs.push(Pair { names: [a.into(), b.into()], measure, value: value.into(), dof: None });
         self
     }
 
@@ -86,8 +86,15 @@ impl ModelBuilder {
     }
 
     /// Joins a pair by a copula. Neither variable may also have a correlation.
-    pub fn copula(self, a: &str, b: &str, copula: Copula) -> Self {
-        self.pair(a, b, Measure::Copula(copula.name, copula.argument), copula.value)
+    pub fn copula(mut self, a: &str, b: &str, copula: Copula) -> Self {
+        let Copula { name, argument, value, dof } = copula;
+        self.pairs.push(Pair {
+            names: [a.into(), b.into()],
+            measure: Measure::Copula(name, argument),
+            value,
+            dof,
+        });
+        self
     }
 
     /// Gives the Pearson correlations of the variables `names`, as the rows of a symmetric matrix.

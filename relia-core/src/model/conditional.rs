@@ -2,9 +2,10 @@
 
 use super::family::Family;
 use super::formula::Formula;
-use crate::distribution::{Arguments, Distribution, EULER, GUMBEL_SD, Normal};
+use crate::distribution::{Arguments, Distribution, EULER, GUMBEL_SD, Normal, poisson_count};
 use crate::error::{About, Error};
 use crate::trace::{Mode, Op, Real, Recorded, implicit_root};
+use relia_rules::Fault;
 
 #[derive(Clone)]
 pub(super) struct Conditional {
@@ -46,6 +47,7 @@ impl Conditional {
         let rules = relia_rules::family(name).about(name)?;
         rules.check_names(&given).and_then(|()| rules.check_random(&given, &random)).about(name)?;
         rules.check_values(&values).about(name)?;
+        check_modifiers(&family).about(name)?;
         let get = |key: &str| values.iter().find(|a| a.0 == key).and_then(|a| a.1).unwrap_or(f64::NAN);
         let mut add = |distribution: Distribution| {
             curves.push(distribution);
@@ -55,7 +57,9 @@ impl Conditional {
         for modifier in family.modifiers.iter().map(|modifier| modifier.map(known)) {
             relia_rules::check_modifier(modifier.name, &modifier.values).about(name)?;
             extremes.push(match modifier.values[..] {
-                [Some(n)] => Some(add(Normal::new(0.0, 1.0)?.modified(modifier.map(|_| n))?)),
+                [Some(n)] if modifier.name != "present" => {
+                    Some(add(Normal::new(0.0, 1.0)?.modified(modifier.map(|_| n))?))
+                }
                 _ => None,
             });
         }
@@ -75,8 +79,18 @@ impl Conditional {
             [] => None,
             arguments => Some(add(Distribution::of(name, arguments)?)),
         };
-        let determined = name == "Constant" || ["sd", "cov", "sigma"].iter().any(|key| get(key) == 0.0);
+        let has_no_scatter = name == "Constant" || ["sd", "cov", "sigma"].iter().any(|key| get(key) == 0.0);
+        let determined = has_no_scatter && family.modifiers.iter().all(|modifier| modifier.name != "present");
         Ok(Self { family, standard, fixed, extremes, determined })
+    }
+
+    /// If its last modifier is `present`: that probability, and the variable as it is when present.
+    pub(super) fn when_present(&self) -> Option<(&Formula, Self)> {
+        let last = self.family.modifiers.last().filter(|last| last.name == "present")?;
+        let mut present = self.clone();
+        present.family.modifiers.pop();
+        present.extremes.pop();
+        Some((&last.values[0], present))
     }
 
     /// The variable at the normal score `z`, given the earlier variables and the parameters. NaN where its
@@ -107,6 +121,9 @@ impl Conditional {
             return parent(curve(curves, index, z));
         }
         let modifier = &self.family.modifiers[last];
+        if modifier.name == "present" {
+            return present(parent, modifier.values[0].apply(values), z);
+        }
         if let [count] = &modifier.values[..] {
             // The greatest of n has Φ(z) = Φ(v)ⁿ, and the least is its mirror image.
             let side = if modifier.name == "max_of" { 1.0 } else { -1.0 };
@@ -140,6 +157,40 @@ impl Conditional {
     }
 }
 
+/// Refuses the modifiers that would need the derivative of a step.
+fn check_modifiers(family: &Family) -> Result<(), Fault> {
+    let mut has_steps = family.is_discrete();
+    for modifier in &family.modifiers {
+        if has_steps && modifier.name == "truncated" {
+            let advice =
+                "in a conditional variable, truncate before `present`, and limit a count with `min` or `max`";
+            return Err(Fault::conflict("truncated", "values that have a probability of their own", advice));
+        }
+        has_steps |= modifier.name == "present";
+    }
+    Ok(())
+}
+
+/// The `parent` with probability `p`, and otherwise zero. It rises with z, as a quantile does.
+// A range would not record its comparisons on the tape.
+#[allow(clippy::manual_range_contains)]
+fn present(parent: impl Fn(Real) -> Real, p: Real, z: Real) -> Real {
+    if !(p >= 0.0 && p <= 1.0) {
+        return Real::constant(f64::NAN);
+    }
+    // The parent's positive values fill the upper tail, and its negative values the lower.
+    for side in [1.0, -1.0] {
+        let ln_share = ln_cdf(z * -side) - p.ln();
+        if ln_share < 0.0 {
+            let x = parent(ln_share.unary(Op::LnCdfInverse, 0.0) * -side);
+            if x * side > 0.0 || x.value().is_nan() {
+                return x;
+            }
+        }
+    }
+    Real::constant(0.0)
+}
+
 /// x(z) of a family in traced arithmetic. `standard` is its standard member at z, where it has one.
 fn quantile(family: &str, given: &Arguments<&str, Real>, z: Real, standard: Option<Real>) -> Real {
     let or = |name, default: f64| given.get(name).unwrap_or(Real::constant(default));
@@ -169,8 +220,11 @@ fn quantile(family: &str, given: &Arguments<&str, Real>, z: Real, standard: Opti
         ("Normal", Some(mean), _) => mean + sd() * z,
         ("LogNormal", Some(mean), _) => {
             let excess = positive(mean - shift);
-            let cov =
-                given.get("cov").filter(|_| given.get("shift").is_none()).unwrap_or_else(|| sd() / excess);
+            // The least addend makes a sum of no loads zero, and not 0/0.
+            let cov = given
+                .get("cov")
+                .filter(|_| given.get("shift").is_none())
+                .unwrap_or_else(|| sd() / (excess + f64::MIN_POSITIVE));
             let variance = positive(cov).powi(2).ln_1p();
             shift + excess * (variance.sqrt() * z - 0.5 * variance).exp()
         }
@@ -199,6 +253,16 @@ fn quantile(family: &str, given: &Arguments<&str, Real>, z: Real, standard: Opti
         ("GeneralizedPareto", ..) => location + scale * bend(-ln_cdf(-z)),
         ("Rayleigh", ..) => scale * (-2.0 * ln_cdf(-z)).sqrt(),
         ("Logistic", ..) => location + scale * (ln_cdf(z) - ln_cdf(-z)),
+        ("Bernoulli", ..) => match z.partial_cmp(&-get("p").unary(Op::NormalQuantile, 0.0)) {
+            Some(order) => Real::constant(f64::from(order.is_gt())),
+            None => Real::constant(f64::NAN),
+        },
+        ("Poisson", Some(mean), _) => {
+            if !(z.is_constant() && mean.is_constant()) {
+                Recorded::mark_local();
+            }
+            Real::constant(poisson_count(mean.value(), z.value()))
+        }
         _ => get("value"),
     }
 }

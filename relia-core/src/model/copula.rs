@@ -1,6 +1,8 @@
 //! Dependence other than Nataf's. Each copula maps independent scores u to dependent scores z, one variable
 //! after another, without a branch and with full accuracy in both tails.
 
+use super::student::Student;
+use crate::distribution::Distribution;
 use crate::numeric::dense::eigen;
 use crate::trace::{Op, Real};
 use relia_rules::Fault;
@@ -23,11 +25,13 @@ pub struct Copula {
     pub(super) name: &'static str,
     pub(super) argument: &'static str,
     pub(super) value: super::Formula,
+    /// Student's second argument.
+    pub(super) dof: Option<super::Formula>,
 }
 
 impl Copula {
     pub(crate) fn new(name: &'static str, argument: &'static str, value: impl Into<super::Formula>) -> Self {
-        Self { name, argument, value: value.into() }
+        Self { name, argument, value: value.into(), dof: None }
     }
 
     /// Morgenstern's model, C = vw(1 + α(1 − v)(1 − w)), with |α| ≤ 1. Pairs that share a variable form one joint model.
@@ -60,6 +64,15 @@ impl Copula {
     pub fn gumbel(theta: impl Into<super::Formula>) -> Self {
         Self::new("Gumbel", "theta", theta)
     }
+
+    /// Student's copula, in which extreme values go together, both high and low. It is the dependence of a
+    /// multivariate t distribution with the correlation `rho`, and with `dof` from 2 to 1e6.
+    ///
+    /// Kendall's τ is 2·asin(`rho`)/π. As `dof` grows it becomes Nataf's model, with `rho` as the normal correlation.
+    /// Pairs that share a variable form one joint model, and need the same `dof`.
+    pub fn student(rho: impl Into<super::Formula>, dof: impl Into<super::Formula>) -> Self {
+        Self { dof: Some(dof.into()), ..Self::new("Student", "rho", rho) }
+    }
 }
 
 /// Axes of standard space that one copula joins.
@@ -68,8 +81,9 @@ pub(super) struct Group {
     pub(super) name: &'static str,
     /// In ascending order.
     pub(super) axes: Vec<usize>,
-    /// (earlier axis, later axis, α or θ).
+    /// (earlier axis, later axis, α, θ or ρ).
     pub(super) links: Vec<(usize, usize, f64)>,
+    pub(super) student: Option<Student>,
 }
 
 /// The score of the probability p/(p + q).
@@ -83,7 +97,10 @@ fn tails(z: Real) -> (Real, Real) {
 
 impl Group {
     /// Replaces the group's independent scores by dependent ones.
-    pub(super) fn couple(&self, z: &mut [Real]) {
+    pub(super) fn couple(&self, z: &mut [Real], curves: &[Distribution]) {
+        if let Some(student) = &self.student {
+            return student.couple(&self.axes, z, curves);
+        }
         if self.name == "Morgenstern" {
             return self.morgenstern(z);
         }

@@ -3,6 +3,7 @@
 use super::copula::Group;
 use super::formula::{Formula, Scope};
 use super::nataf::{Link, morgenstern_factor};
+use super::student::Student;
 use super::{Kind, Variable};
 use crate::distribution::Distribution;
 use crate::error::{About, Error};
@@ -38,6 +39,8 @@ pub(super) struct Pair {
     pub(super) names: [String; 2],
     pub(super) measure: Measure,
     pub(super) value: Formula,
+    /// The degrees of freedom of Student's copula.
+    pub(super) dof: Option<Formula>,
 }
 
 /// A pair under Nataf's model.
@@ -51,7 +54,7 @@ pub(crate) struct Correlation {
     pub(crate) normal: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Dependence {
     pub(super) correlations: Vec<Correlation>,
     /// The lower Cholesky factor of the scores' correlation, by rows; `None` if they are independent.
@@ -73,6 +76,19 @@ impl Pair {
         match marginals.iter().position(|marginal| !marginal.sd().is_finite()) {
             Some(k) => Err(Error::InfiniteVariance { variable: self.names[k].clone() }),
             None => Ok(()),
+        }
+    }
+
+    /// Refuses the measures that relia computes only for variables whose values are never equal.
+    fn check_ties(&self, marginals: [&Distribution; 2]) -> Result<(), Fault> {
+        let has_ties = |own: &&Distribution| own.parts().is_some_and(|parts| parts.values().next().is_some());
+        match (self.measure, marginals.iter().position(has_ties)) {
+            (Measure::Spearman | Measure::Copula("Morgenstern", "rho"), Some(k)) => Err(Fault::conflict(
+                &self.names[k],
+                "its values that have a probability of their own",
+                "give `corr`, `normal_corr`, or a copula's own parameter",
+            )),
+            _ => Ok(()),
         }
     }
 
@@ -106,22 +122,25 @@ impl Pair {
             }
         }
         relia_rules::check_pair(a, b, !seen.insert([ends[0].min(ends[1]), ends[0].max(ends[1])]))?;
-        let mut formula = self.value.clone();
-        formula.bind(scope)?;
-        if let Some(k) = formula.slots.iter().position(|&slot| slot < variables.len()) {
-            return Err(Fault::conflict(
-                &formula.names[k],
-                "its being random",
-                "dependence may use parameters only",
-            ));
-        }
-        let value = formula.apply(values).value();
+        let value = fixed_value(&self.value, scope, variables.len(), values)?;
         match self.measure {
             Measure::Copula(name, argument) => relia_rules::check_copula(name, argument, value)?,
             Measure::Covariance => {}
             _ => relia_rules::check_correlation(value)?,
         }
         Ok((ends, value))
+    }
+}
+
+/// The value of a formula that may use parameters, and none of the first `count` names, which are the variables.
+fn fixed_value(formula: &Formula, scope: &Scope, count: usize, values: &[Real]) -> Result<f64, Fault> {
+    let mut formula = formula.clone();
+    formula.bind(scope)?;
+    match formula.slots.iter().position(|&slot| slot < count) {
+        Some(k) => {
+            Err(Fault::conflict(&formula.names[k], "its being random", "dependence may use parameters only"))
+        }
+        None => Ok(formula.apply(values).value()),
     }
 }
 
@@ -147,8 +166,11 @@ impl Dependence {
         variables: &[Variable],
         values: &[Real],
         axes: &[String],
+        curves: &mut Vec<Distribution>,
     ) -> Result<Self, Error> {
         let mut this = Self::default();
+        // The degrees of freedom of each axis that is in a Student copula.
+        let mut dofs = HashMap::new();
         let (mut seen, mut owners) = (HashSet::new(), HashMap::new());
         for pair in pairs {
             let about = |fault| Error::invalid(pair.title(), fault);
@@ -161,17 +183,31 @@ impl Dependence {
             for (end, name) in ends.iter().zip(&pair.names) {
                 if let Some(other) = owners
                     .insert(*end, model)
-                    .filter(|&other| other != model || !["Nataf", "Morgenstern"].contains(&model))
+                    .filter(|&other| other != model || !["Nataf", "Morgenstern", "Student"].contains(&model))
                 {
-                    let advice = "a variable takes correlations, or Morgenstern pairs, or one other copula";
+                    let advice = "a variable takes correlations, or Morgenstern pairs, or Student pairs, or one other copula";
                     return Err(about(Fault::conflict(name, format!("its {other} dependence"), advice)));
                 }
             }
-            if matches!(pair.measure, Measure::Pearson | Measure::Covariance | Measure::Copula(_, "rho")) {
+            if matches!(
+                pair.measure,
+                Measure::Pearson | Measure::Covariance | Measure::Copula("Morgenstern", "rho")
+            ) {
                 pair.check_variances([a, b])?;
             }
+            pair.check_ties([a, b]).map_err(about)?;
+            if let Some(dof) = &pair.dof {
+                let dof = fixed_value(dof, scope, variables.len(), values).map_err(about)?;
+                relia_rules::check_copula("Student", "dof", dof).map_err(about)?;
+                if let Some(other) =
+                    [i, j].iter().filter_map(|&axis| dofs.insert(axis, dof)).find(|&own| own != dof)
+                {
+                    let requirement = format!("{other}, as in the other Student pairs of these variables");
+                    return Err(about(Fault::out_of_range("dof", dof, requirement)));
+                }
+            }
             if let Measure::Copula(name, argument) = pair.measure {
-                if argument == "rho" {
+                if (name, argument) == ("Morgenstern", "rho") {
                     let reach = morgenstern_factor(a) * morgenstern_factor(b);
                     if value.abs() > reach + 1e-12 {
                         return Err(pair.unreachable(value, -reach, reach));
@@ -193,7 +229,10 @@ impl Dependence {
             })?;
             this.correlations.push(Correlation { variables: ends, measure, value, normal });
         }
-        for group in &this.groups {
+        for group in &mut this.groups {
+            if let Some(&dof) = dofs.get(&group.axes[0]) {
+                group.student = Some(Student::new(group, dof, axes, curves)?);
+            }
             let names = crate::text::list(group.axes.iter().map(|&axis| &axes[axis]));
             group.check_density().about(format_args!("the Morgenstern model of {names}"))?;
         }
@@ -235,9 +274,33 @@ impl Dependence {
         matrix
     }
 
+    /// Whether this variable, which lies on this axis, is correlated with another or joined to one.
+    pub(super) fn involves(&self, variable: usize, axis: usize) -> bool {
+        self.correlations.iter().any(|pair| pair.normal != 0.0 && pair.variables.contains(&variable))
+            || self.groups.iter().any(|group| group.axes.contains(&axis))
+    }
+
+    /// The dependence among the `kept` axes of `dimension`. The others must be independent.
+    pub(super) fn among(&self, kept: &[usize], dimension: usize) -> Self {
+        let place = |axis: usize| kept.partition_point(|&own| own < axis);
+        let mut groups = self.groups.clone();
+        for group in &mut groups {
+            group.axes.iter_mut().for_each(|axis| *axis = place(*axis));
+            group.links.iter_mut().for_each(|link| *link = (place(link.0), place(link.1), link.2));
+        }
+        let submatrix =
+            |l: &Vec<f64>| kept.iter().flat_map(|i| kept.iter().map(move |j| l[i * dimension + j])).collect();
+        Self {
+            correlations: self.correlations.clone(),
+            cholesky: self.cholesky.as_ref().map(submatrix),
+            groups,
+        }
+    }
+
     /// Adds a link, and merges the groups that it touches.
     fn join(&mut self, name: &'static str, first: usize, second: usize, value: f64) {
-        let mut group = Group { name, axes: vec![first, second], links: vec![(first, second, value)] };
+        let mut group =
+            Group { name, axes: vec![first, second], links: vec![(first, second, value)], student: None };
         for other in self.groups.extract_if(.., |g| g.axes.contains(&first) || g.axes.contains(&second)) {
             group.axes.extend(other.axes);
             group.links.extend(other.links);

@@ -43,6 +43,14 @@ impl Family {
         self
     }
 
+    /// Adds an argument that is a list: the `values` or the `weights` of `Discrete`.
+    pub fn with_list(self, name: &str, items: impl IntoIterator<Item = impl Into<Formula>>) -> Self {
+        items
+            .into_iter()
+            .enumerate()
+            .fold(self, |family, (k, item)| family.with(format!("{name}[{k}]"), item))
+    }
+
     /// Adds a characteristic value, which stands in for `mean`.
     pub fn fractile(self, probability: impl Into<Formula>, value: impl Into<Formula>) -> Self {
         self.with(relia_rules::FRACTILE_PROBABILITY, probability).with("fractile", value)
@@ -61,6 +69,15 @@ impl Family {
     /// See [`Distribution::min_of`].
     pub fn min_of(self, n: impl Into<Formula>) -> Self {
         self.modify("min_of", vec![n.into()])
+    }
+
+    /// See [`Distribution::present`].
+    pub fn present(self, p: impl Into<Formula>) -> Self {
+        self.modify("present", vec![p.into()])
+    }
+
+    pub(super) fn is_discrete(&self) -> bool {
+        relia_rules::family(&self.name).is_ok_and(|rules| rules.is_discrete())
     }
 
     fn modify(mut self, name: &'static str, values: Vec<Formula>) -> Self {
@@ -148,6 +165,29 @@ impl Definition {
             Source::Family(family) if self.uses().next().is_none() => Self::fallible(family.build()),
             _ => self,
         }
+    }
+
+    /// The definition of one part of this one, which follows the parameters as the whole does.
+    pub(super) fn part(&self, place: usize) -> Self {
+        let mut names: Vec<String> = self.uses().cloned().collect();
+        if matches!(self.0, Source::Family(_)) {
+            names.sort_unstable();
+            names.dedup();
+        }
+        let (source, scope) = (self.0.clone(), names.clone());
+        let make = move |values: &[f64]| {
+            let whole = match source.clone() {
+                Source::Fixed(distribution) => distribution?,
+                Source::Computed(_, make) => make(values)?,
+                Source::Family(mut family) => {
+                    Scope::new(&scope).and_then(|scope| family.bind(&scope)).about(&family.name)?;
+                    family.at(values)?
+                }
+            };
+            let lost = || Fault::missing("this scenario", "at these parameters it has no probability");
+            whole.weighted_parts(1.0).get(place).ok_or_else(lost).about(&whole)?.1.distribution()
+        };
+        Self::computed(names, Arc::new(make))
     }
 
     /// The names that the definition depends on.

@@ -8,6 +8,8 @@ mod dependence;
 mod family;
 mod formula;
 mod nataf;
+mod scenarios;
+mod student;
 mod transform;
 mod variants;
 
@@ -18,6 +20,7 @@ pub(crate) use dependence::{Correlation, Measure, normal_correlation};
 pub use family::{Definition, Family};
 pub use formula::{Formula, Inputs};
 pub(crate) use formula::{Scope, flatten};
+pub(crate) use scenarios::{ScenarioModel, ScenarioTree, Spot};
 pub(crate) use variants::Extreme;
 
 use crate::distribution::Distribution;
@@ -60,16 +63,31 @@ struct Joint {
     /// What `Op::Curve` refers to. Variable i's marginal is curve i.
     curves: Vec<Distribution>,
     dependence: Dependence,
+    /// Whether some variable is discrete, sometimes absent, or a mixture.
+    has_alternatives: bool,
 }
 
+#[derive(Clone)]
 struct Variable {
     axis: Option<usize>,
     kind: Kind,
 }
 
+#[derive(Clone)]
 enum Kind {
     Marginal(Distribution),
     Conditional(Conditional),
+}
+
+impl Kind {
+    fn has_alternatives(&self) -> bool {
+        match self {
+            Self::Marginal(distribution) => distribution.parts().is_some(),
+            Self::Conditional(Conditional { family, .. }) => {
+                family.is_discrete() || family.modifiers.iter().any(|modifier| modifier.name == "present")
+            }
+        }
+    }
 }
 
 impl Variable {
@@ -130,8 +148,9 @@ impl Model {
             }
         }
         let values: Vec<_> = median.into_iter().map(Real::constant).collect();
-        let dependence = Dependence::new(&recipe.pairs, &scope, &variables, &values, &axes)?;
+        let dependence = Dependence::new(&recipe.pairs, &scope, &variables, &values, &axes, &mut curves)?;
         let joint = Joint {
+            has_alternatives: variables.iter().any(|variable| variable.kind.has_alternatives()),
             recipe: recipe.clone(),
             names: names.clone(),
             axes: axes.into(),
@@ -187,8 +206,18 @@ impl Model {
     /// Whether a distribution or a dependence uses this name.
     pub(crate) fn depends_on(&self, name: &str) -> bool {
         let recipe = &self.joint.recipe;
-        let in_pairs = recipe.pairs.iter().flat_map(|pair| &pair.value.names);
+        let in_pairs = recipe
+            .pairs
+            .iter()
+            .flat_map(|pair| pair.dof.iter().chain([&pair.value]))
+            .flat_map(|formula| &formula.names);
         recipe.variables.iter().flat_map(|v| v.1.uses()).chain(in_pairs).any(|used| used == name)
+    }
+
+    /// Whether some variable is discrete, sometimes absent, or a mixture.
+    #[inline]
+    pub(crate) fn has_alternatives(&self) -> bool {
+        self.joint.has_alternatives
     }
 
     pub(crate) fn variable_names(&self) -> &Names {
@@ -272,7 +301,8 @@ impl Model {
     pub(crate) fn declared_pairs(&self) -> impl Iterator<Item = (String, String)> {
         self.joint.recipe.pairs.iter().map(|pair| match pair.measure {
             Measure::Copula(name, argument) => {
-                (pair.title(), format!("{name}({argument} = {})", pair.value.source))
+                let dof = pair.dof.as_ref().map_or(String::new(), |dof| format!(", dof = {}", dof.source));
+                (pair.title(), format!("{name}({argument} = {}{dof})", pair.value.source))
             }
             _ => (pair.title(), pair.value.source.clone()),
         })

@@ -66,7 +66,7 @@ impl Model {
     /// With `separate`, each variable has a node of its own, even if it is constant.
     pub(crate) fn trace(&self, reals: &mut Vec<Real>, separate: bool) {
         let (joint, n) = (&*self.joint, self.dimension());
-        joint.dependence.groups.iter().for_each(|group| group.couple(&mut reals[..n]));
+        joint.dependence.groups.iter().for_each(|group| group.couple(&mut reals[..n], &joint.curves));
         let start = reals.len();
         reals.resize(start + joint.variables.len(), Real::constant(f64::NAN));
         reals.extend_from_within(n..start);
@@ -132,7 +132,8 @@ impl Model {
         }
     }
 
-    /// The point of standard space for `x`, which holds every variable in the order declared.
+    /// The point of standard space for `x`, which holds every variable in the order declared. A value that has a
+    /// probability of its own covers a range of scores, and is given their mean.
     ///
     /// # Errors
     ///
@@ -142,7 +143,10 @@ impl Model {
         let mut u = Vec::with_capacity(self.dimension());
         for (i, &value) in x.iter().enumerate().filter(|(i, _)| self.axis(*i).is_some()) {
             let distribution = self.distribution_at(i, x)?;
-            u.push(distribution.to_standard(value));
+            u.push(match distribution.scores_of(value) {
+                (from, to) if from < to => normal::moments_between(from, to).0,
+                (score, _) => score,
+            });
             if u.last().is_some_and(|z| !z.is_finite()) {
                 let (lower, upper) = distribution.support();
                 let inside = format!("inside its support, from {lower} to {upper}");
@@ -158,7 +162,7 @@ impl Model {
                 let misfit = |own: f64| {
                     let mut z: Vec<_> = u.iter().map(|&u| Real::constant(u)).collect();
                     z[axis] = Real::constant(own.clamp(-37.0, 37.0));
-                    group.couple(&mut z);
+                    group.couple(&mut z, self.curves());
                     z[axis].value() - u[axis]
                 };
                 let own = root::increasing(misfit, 0.0, 1.0, 1e-15);
@@ -209,9 +213,16 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// Those of [`Model::to_standard`].
+    /// Those of [`Model::to_standard`], and [`Error::Invalid`] at a value that has a probability of its own.
     pub fn inverse_jacobian(&self, x: &[f64]) -> Result<DMatrix<f64>, Error> {
         let square = self.square_jacobian(&self.to_standard(x)?)?;
+        if let Some(axis) =
+            square.diagonal().iter().position(|&slope| slope == 0.0).filter(|_| self.has_alternatives())
+        {
+            let advice = "the score has no derivative at a value that has a probability of its own";
+            return Err(Fault::conflict(&self.axis_names()[axis], "its value", advice))
+                .about("inverse_jacobian");
+        }
         let mut inverse =
             DMatrix::from_fn(self.dimension(), x.len(), |axis, i| f64::from(self.axis(i) == Some(axis)));
         square.solve_lower_triangular_unchecked_mut(&mut inverse);

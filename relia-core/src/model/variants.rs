@@ -63,7 +63,8 @@ impl Model {
     ) -> Option<Result<Self, Error>> {
         let mut pairs = self.joint.recipe.pairs.iter();
         let fitted = pairs.any(|pair| {
-            matches!(pair.measure, Measure::Copula(_, "rho")) && pair.names.contains(&self.names()[variable])
+            matches!(pair.measure, Measure::Copula("Morgenstern", "rho"))
+                && pair.names.contains(&self.names()[variable])
         });
         fitted.then(|| self.changed(|recipe| recipe.variables[variable].1 = distribution.clone().into()))
     }
@@ -73,7 +74,7 @@ impl Model {
         let mut z = u.to_vec();
         self.correlate(u, &mut z);
         let mut reals: Vec<_> = z.into_iter().map(Real::constant).collect();
-        self.joint.dependence.groups.iter().for_each(|group| group.couple(&mut reals));
+        self.joint.dependence.groups.iter().for_each(|group| group.couple(&mut reals, self.curves()));
         reals.into_iter().map(Real::value).collect()
     }
 

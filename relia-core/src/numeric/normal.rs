@@ -101,6 +101,20 @@ pub(crate) fn ln_between(a: f64, b: f64) -> f64 {
     if high == f64::NEG_INFINITY { high } else { high + ln_complement(ln_cdf(a) - high) }
 }
 
+/// The mean and the sd of a standard normal variable, given that it lies between a and b.
+pub(crate) fn moments_between(a: f64, b: f64) -> (f64, f64) {
+    /// Over less than this the density is nearly flat, and the variance's formula would cancel.
+    const NARROW: f64 = 1e-2;
+    if b - a < NARROW {
+        return (a.midpoint(b), (b - a) / 12.0_f64.sqrt());
+    }
+    let ln_mass = ln_between(a, b);
+    let density = |end: f64| (ln_pdf(end) - ln_mass).exp();
+    let moment = |end: f64| if end.is_finite() { end * density(end) } else { 0.0 };
+    let mean = density(a) - density(b);
+    (mean, (1.0 + moment(a) - moment(b) - mean * mean).max(0.0).sqrt())
+}
+
 /// The point of [a, b] with the shares exp(`below`) under it and exp(`above`) over it.
 pub(crate) fn quantile_between(a: f64, b: f64, ln_mass: f64, below: f64, above: f64) -> f64 {
     let tails = (ln_add(ln_cdf(a), ln_mass + below), ln_add(ln_cdf(-b), ln_mass + above));

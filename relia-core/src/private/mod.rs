@@ -127,6 +127,11 @@ pub fn draw_normals(columns: usize, blocks: usize) -> usize {
     blocks * crate::numeric::simd::BLOCK
 }
 
+/// The numbers of `values = &levels`.
+pub fn list(numbers: &(impl AsRef<[f64]> + ?Sized)) -> Vec<f64> {
+    numbers.as_ref().to_vec()
+}
+
 pub fn definition(distribution: Result<Distribution, Error>) -> Definition {
     Definition::fallible(distribution)
 }

@@ -71,7 +71,7 @@ fn order_of_lets(scope: &Scope, errors: &mut Errors) {
     let (mut earlier, mut done): (Vec<Ident>, _) = (Vec::new(), [0; 5]);
     for (local, &place) in all.lets.iter().zip(&all.places) {
         let variables = (done[0]..place[0]).flat_map(|index| scope.of_variable(index)).map(|(expr, _)| expr);
-        let pairs = all.pairs[done[2]..place[2]].iter().filter_map(|pair| pair.value.expression());
+        let pairs = all.pairs[done[2]..place[2]].iter().flat_map(|pair| pair.value.expressions());
         let named = all.params[done[1]..place[1]]
             .iter()
             .chain(&all.limits[done[3]..place[3]])
@@ -100,7 +100,9 @@ fn unique(kind: &'static str, names: impl Iterator<Item = Ident>, errors: &mut E
 
 /// Puts a fault on the argument that it names, or else on the call's name.
 fn blame(call: &Call, fault: &Fault, errors: &mut Errors) {
-    match call.arguments.iter().rev().find(|argument| Some(argument.key.as_str()) == fault.culprit()) {
+    match call.arguments.iter().rev().find(|argument| {
+        [argument.key.as_str(), relia_rules::list_of(&argument.key)].map(Some).contains(&fault.culprit())
+    }) {
         Some(argument) if matches!(fault, Fault::OutOfRange { .. } | Fault::NotDifferentiable { .. }) => {
             errors.on(&argument.value, fault)
         }
@@ -135,14 +137,21 @@ fn variable(scope: &Scope, index: usize, errors: &mut Errors) {
             rules.check_values(&values)?;
             rules.check_random(&keys, &random)
         });
-        checked.unwrap_or_else(|fault| blame(call, &fault, errors));
+        if let Err(fault) = &checked {
+            blame(call, fault, errors);
+        }
+        for list in call.arguments.iter().filter(|argument| argument.is_list() && checked.is_ok()) {
+            if literal(&list.value).is_some() || !scope.uses(&list.value, Site::Variable(index)).is_fixed() {
+                errors.on(&list.value, format!("write the list item by item, as in `{} = [a, b]`", list.key));
+            }
+        }
     }
     for (name, values) in &variable.modifiers {
         let (text, known): (_, Vec<_>) = (name.to_string(), values.iter().map(literal).collect());
-        match relia_rules::modifier_arity(&text) {
+        match relia_rules::modifier_arguments(&text) {
             Err(fault) => errors.on(name, fault),
-            Ok(arity) if arity != values.len() => {
-                errors.on(name, format!("write `{name}({})`", if arity == 2 { "lower, upper" } else { "n" }))
+            Ok(wanted) if wanted.len() != values.len() => {
+                errors.on(name, format!("write `{name}({})`", wanted.join(", ")))
             }
             Ok(_) => relia_rules::check_modifier(&text, &known)
                 .unwrap_or_else(|fault| errors.on(&values[0], fault)),
@@ -198,8 +207,11 @@ fn pairs(scope: &Scope, errors: &mut Errors) {
             }
             PairValue::Copula(call) => copula(call).unwrap_or_else(|fault| blame(call, &fault, errors)),
         }
-        if let Some(value) =
-            pair.value.expression().filter(|value| !scope.uses(value, Site::Pair(index)).variables.is_empty())
+        if let Some(value) = pair
+            .value
+            .expressions()
+            .into_iter()
+            .find(|value| !scope.uses(value, Site::Pair(index)).variables.is_empty())
         {
             errors.on(value, "dependence may use parameters, but no random variable");
         }
@@ -230,22 +242,12 @@ fn pairs(scope: &Scope, errors: &mut Errors) {
 
 fn copula(call: &Call) -> Result<(), Fault> {
     let name = call.name.to_string();
-    let known = relia_rules::copula_arguments(&name)?;
-    if let Some(stray) = call.arguments.iter().find(|argument| !known.contains(&argument.key.as_str())) {
-        return Err(Fault::unknown("argument", &stray.key, known));
-    }
-    match &call.arguments[..] {
-        [] => Err(Fault::missing(
-            format!("argument `{}`", known[0]),
-            format!("write `{name}({} = ..)`", known[0]),
-        )),
-        [only] => {
-            literal(&only.value).map_or(Ok(()), |value| relia_rules::check_copula(&name, &only.key, value))
-        }
-        [first, second, ..] => {
-            Err(Fault::conflict(&second.key, format!("`{}`", first.key), "a copula takes one argument"))
-        }
-    }
+    let keys: Vec<_> = call.arguments.iter().map(|argument| argument.key.as_str()).collect();
+    relia_rules::check_copula_names(&name, &keys)?;
+    call.arguments.iter().try_for_each(|argument| {
+        literal(&argument.value)
+            .map_or(Ok(()), |value| relia_rules::check_copula(&name, &argument.key, value))
+    })
 }
 
 fn system(tree: &Expr, limits: &[String], errors: &mut Errors) {

@@ -100,7 +100,9 @@ pub(super) fn check(scope: &Scope, errors: &mut Errors) {
         refuse(expr, &uses.outputs);
     }
     for (index, pair) in all.pairs.iter().enumerate() {
-        pair.value.expression().inspect(|value| refuse(value, &scope.uses(value, Site::Pair(index)).outputs));
+        for value in pair.value.expressions() {
+            refuse(value, &scope.uses(value, Site::Pair(index)).outputs);
+        }
     }
     for (index, external) in all.externals.iter().enumerate() {
         external.values().for_each(|value| refuse(value, &scope.uses(value, Site::External(index)).outputs));

@@ -189,18 +189,14 @@ impl Expander<'_> {
         let definition = match &variable.law {
             Law::Block(block) => self.block(index, block, variable),
             Law::Family(call) => {
-                let (family, keys) =
-                    (call.name.to_string(), call.arguments.iter().map(|argument| &argument.key));
-                let values: Vec<_> = call
-                    .arguments
-                    .iter()
-                    .map(|argument| self.argument(&argument.value, site, false))
-                    .collect();
+                let family = call.name.to_string();
+                let arguments: Vec<_> =
+                    call.arguments.iter().map(|own| self.family_argument(own, site)).collect();
                 let modifiers = variable.modifiers.iter().map(|(name, values)| {
                     let values = values.iter().map(|value| self.argument(value, site, name != "truncated"));
                     quote!(.#name(#(#values),*))
                 });
-                quote!(#root::Family::new(#family) #(.with(#keys, #values))* #(#modifiers)*)
+                quote!(#root::Family::new(#family) #(#arguments)* #(#modifiers)*)
             }
         };
         let name = name_of(&variable.input.name);
@@ -208,6 +204,17 @@ impl Expander<'_> {
             || quote!(.variable(#name, #definition)),
             |length| quote!(.array(#name, #length, #definition)),
         )
+    }
+
+    fn family_argument(&mut self, argument: &parse::Argument, site: Site) -> TokenStream {
+        let key = &argument.key;
+        if !argument.is_list() {
+            let value = self.argument(&argument.value, site, false);
+            return quote!(.with(#key, #value));
+        }
+        let (private, list) = (self.private.clone(), &argument.value);
+        let list = self.hoist(&quote!(_), &quote_spanned!(list.span()=> #private::list(&(#list))));
+        quote!(.with_list(#key, #list))
     }
 
     /// `X ~ { .. }`. If it uses parameters, it runs again whenever one changes.
@@ -245,6 +252,14 @@ impl Expander<'_> {
                 let method = Ident::new(&format!("{}elation", pair.keyword), Span::call_site());
                 let value = self.argument(value, Site::Pair(index), false);
                 quote!(.#method(#a, #b, #value))
+            }
+            PairValue::Copula(call) if call.name == "Student" => {
+                let [rho, dof] = ["rho", "dof"].map(|key| {
+                    let argument = call.arguments.iter().find(|argument| argument.key == key)?;
+                    Some(self.argument(&argument.value, Site::Pair(index), false))
+                });
+                let root = &self.root;
+                quote!(.copula(#a, #b, #root::Copula::student(#rho, #dof)))
             }
             PairValue::Copula(call) => {
                 let Some(argument) = call.arguments.first() else { return TokenStream::new() };

@@ -32,7 +32,7 @@ pub(super) enum Law {
     Block(Expr),
 }
 
-/// `Name(key = value, ..)`. A fractile is split into its two numbers.
+/// `Name(key = value, ..)`. A fractile is split into its two numbers, and an array literal into its items.
 pub(super) struct Call {
     pub(super) name: Ident,
     pub(super) arguments: Vec<Argument>,
@@ -42,6 +42,17 @@ pub(super) struct Argument {
     pub(super) key: String,
     pub(super) token: Ident,
     pub(super) value: Expr,
+}
+
+impl Argument {
+    /// Whether it is a whole list, such as `values = &levels`.
+    pub(super) fn is_list(&self) -> bool {
+        is_list(&self.key)
+    }
+}
+
+fn is_list(key: &str) -> bool {
+    matches!(key, "values" | "weights")
 }
 
 /// `corr(a, b) = value`, or `copula(a, b) = Name(..)`.
@@ -57,10 +68,10 @@ pub(super) enum PairValue {
 }
 
 impl PairValue {
-    pub(super) fn expression(&self) -> Option<&Expr> {
+    pub(super) fn expressions(&self) -> Vec<&Expr> {
         match self {
-            Self::Correlation(value) => Some(value),
-            Self::Copula(call) => call.arguments.first().map(|argument| &argument.value),
+            Self::Correlation(value) => vec![value],
+            Self::Copula(call) => call.arguments.iter().map(|argument| &argument.value).collect(),
         }
     }
 }
@@ -130,6 +141,13 @@ impl Parse for Call {
                         token,
                         value: pair.elems[0].clone(),
                     });
+                }
+                Expr::Array(list) if is_list(&key) && !list.elems.is_empty() => {
+                    arguments.extend(list.elems.iter().enumerate().map(|(k, item)| Argument {
+                        key: format!("{key}[{k}]"),
+                        token: token.clone(),
+                        value: item.clone(),
+                    }));
                 }
                 _ if key == "fractile" => {
                     return Err(syn::Error::new_spanned(
