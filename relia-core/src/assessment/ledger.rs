@@ -287,7 +287,11 @@ impl<'a> Ledger<'a> {
         }
         sampling.undefined = self.undefined.take();
         let components = self.system.iter().flat_map(SystemResult::components);
-        let forms: Vec<_> = self.sorm.iter().map(SormResult::form).chain(components).collect();
+        let mut forms: Vec<_> = self.sorm.iter().map(SormResult::form).chain(components).collect();
+        // The points of a scenario are not those of the whole problem.
+        if self.run.problem().scenario_tree()?.is_some() {
+            forms.clear();
+        }
         sampling.conclude(&self.run, &forms)
     }
 }

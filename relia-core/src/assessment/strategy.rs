@@ -138,8 +138,13 @@ impl Ledger<'_> {
     /// The importance density about the design points, if there are any.
     fn design_density(&mut self, form: &Form) -> Result<Option<Mixture>, Error> {
         let problem = self.run.problem();
-        let known = self.sorm.as_ref().map(|sorm| Sites::of(problem, sorm.form()));
-        if known.is_none() && !problem.is_system() {
+        let known = self.sorm.as_ref().filter(|sorm| !sorm.form().is_sum());
+        let known = known.map(|sorm| Sites::of(problem, sorm.form()));
+        // Scenarios are searched again, and this time one without a result is no obstacle. An expensive model remembers
+        // the runs of a search that worked, and cannot afford to go on with one that did not.
+        let has_scenarios =
+            problem.scenario_tree()?.is_some() && (problem.facts().is_cheap() || self.sorm.is_some());
+        if known.is_none() && !problem.is_system() && !has_scenarios {
             return Ok(None);
         }
         let density = self.for_search(|run: &mut Run| {

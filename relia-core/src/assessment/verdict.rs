@@ -97,8 +97,9 @@ impl Approximation<'_> {
 }
 
 fn reason(warning: &Warning) -> Option<&'static str> {
-    Some(match warning {
-        Warning::InLimit { warning, .. } => return reason(warning),
+    Some(match warning.innermost() {
+        Warning::ScenariosLeft { .. } => "there are too many scenarios",
+        Warning::NotSplit { .. } => "a variable cannot be split into scenarios",
         Warning::RivalDesignPoints { .. } => "there are several design points",
         Warning::Corner | Warning::Unresolved => "the design point is a corner",
         Warning::OriginFails => "the origin fails",

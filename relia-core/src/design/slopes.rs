@@ -25,6 +25,9 @@ pub(super) struct Slopes<'a> {
     pub(super) evaluations: u64,
 }
 
+/// What to do about a problem with scenarios, which has a design point for each.
+pub(super) const WITHIN_A_SCENARIO: &str = "run it within one of the `scenarios()` of `Form`, on `problem.in_scenario(..)`. `Sweep` and `Inverse` take the whole problem";
+
 /// A change of β that rounding and quadrature may account for.
 const NOISE: f64 = 1e-12;
 /// The first step in a correlation, or in a parameter as a share of its size. The five-point rule's error is about the

@@ -9,6 +9,10 @@ use crate::warning::Warning;
 
 /// The design points of one solution that start the next. Further ones are too far out to take over in one step.
 const MAX_WARM_STARTS: usize = 8;
+/// The step of a difference of β, as a share of the parameter. It leaves about five digits of the slope.
+const STEP: f64 = 1e-3;
+/// The same on an external model, whose β has some three digits.
+const NOISY_STEP: f64 = 3e-2;
 
 /// The method of a design study.
 #[derive(Clone, Debug, Default)]
@@ -67,6 +71,15 @@ impl<'a> Solver<'a> {
     /// The last design points are starts beside the search's own, so a mode that takes over is still found.
     pub(super) fn solve(&mut self, problem: &Problem) -> Result<Solution, Error> {
         let limit = problem.component("A design study")?;
+        if problem.scenario_tree()?.is_some() {
+            let sorm = self.method.sorm.as_ref().map(|sorm| sorm.solve_whole(problem, limit)).transpose()?;
+            let form = match &sorm {
+                Some(sorm) => sorm.form().clone(),
+                None => self.method.form.solve_whole(problem, limit)?,
+            };
+            self.evaluations += sorm.as_ref().map_or(form.evaluations(), SormResult::evaluations);
+            return Ok(Solution { form, sorm });
+        }
         let mut form = self.method.form.clone();
         form.hints = self.warm.iter().filter(|u| u.len() == problem.model().dimension()).cloned().collect();
         let form = form.solve(problem, limit)?;
@@ -84,6 +97,9 @@ impl<'a> Solver<'a> {
         solution: &Solution,
         params: &[usize],
     ) -> Result<Option<Vec<f64>>, Error> {
+        if solution.form.is_sum() {
+            return params.iter().map(|&k| self.slope_of_sum(problem, solution.form.beta(), k)).collect();
+        }
         let slopes = match Slopes::new(problem, problem.component("A design study")?, solution.form.nearest())
         {
             Err(Error::Undefined { .. }) => return Ok(None),
@@ -91,6 +107,31 @@ impl<'a> Solver<'a> {
         };
         self.evaluations += slopes.evaluations;
         Ok(params.iter().map(|&k| slopes.by_param(k)).collect())
+    }
+
+    /// The slope of a sum over scenarios, by differences: a parameter may move their probabilities too.
+    fn slope_of_sum(&mut self, problem: &Problem, beta: f64, k: usize) -> Result<Option<f64>, Error> {
+        let params = problem.model().params();
+        let share = if problem.facts().is_noisy() { NOISY_STEP } else { STEP };
+        let step = share * if params[k].is_normal() { params[k].abs() } else { 1.0 };
+        let mut beta_at = |value: f64| {
+            let moved = problem.with_param(&params.names()[k], value);
+            match moved.and_then(|own| self.method.form.solve_whole(&own, own.component("A design study")?)) {
+                Ok(form) => {
+                    self.evaluations += form.evaluations();
+                    Ok(Some(form.beta()))
+                }
+                Err(error) if error.is_external() => Err(error),
+                Err(_) => Ok(None),
+            }
+        };
+        let slope = match (beta_at(params[k] - step)?, beta_at(params[k] + step)?) {
+            (Some(below), Some(above)) => 0.5 * (above - below) / step,
+            (None, Some(above)) => (above - beta) / step,
+            (Some(below), None) => (beta - below) / step,
+            (None, None) => f64::NAN,
+        };
+        Ok(slope.is_finite().then_some(slope))
     }
 }
 

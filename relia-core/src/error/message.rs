@@ -115,6 +115,18 @@ impl Error {
                  a sampler on it, or pick one limit with `problem.limit(name)`",
                 list(limits)
             ),
+            Self::NotContinuous { method, variable, advice } => {
+                write!(
+                    f,
+                    "{method} cannot take `{variable}`, which is discrete, sometimes absent or a mixture; {advice}"
+                )
+            }
+            Self::TooManyScenarios { most } => write!(
+                f,
+                "the {most} likeliest scenarios hold under half of the probability, so they are too many to solve one by \
+                 one; run `Assessment` or `MonteCarlo`, which take any number"
+            ),
+            Self::InScenario { scenario, error } => write!(f, "with {scenario}: {error}"),
             Self::TooManyCutSets { most } => write!(
                 f,
                 "the system expands to more than {most} cut sets; run `Assessment` or a sampler, which need none"

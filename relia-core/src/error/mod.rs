@@ -208,6 +208,30 @@ pub enum Error {
         /// The system's limits.
         limits: Vec<String>,
     },
+    /// A method cannot take a variable that is discrete, sometimes absent, or a mixture.
+    #[non_exhaustive]
+    NotContinuous {
+        /// The method.
+        method: &'static str,
+        /// The variable.
+        variable: String,
+        /// What to do instead.
+        advice: &'static str,
+    },
+    /// The scenarios are so many that those which could be solved hold little of the probability.
+    #[non_exhaustive]
+    TooManyScenarios {
+        /// The most that are solved.
+        most: usize,
+    },
+    /// A method failed in a scenario that could matter beside pf.
+    #[non_exhaustive]
+    InScenario {
+        /// The scenario's name.
+        scenario: String,
+        /// How it failed.
+        error: Box<Error>,
+    },
     /// A system has too many minimal cut sets to expand.
     #[non_exhaustive]
     TooManyCutSets {

@@ -146,6 +146,8 @@ impl Form {
             history,
             evaluations: search.surface.counts,
             warnings,
+            scenarios: Vec::new(),
+            summed_union_pf: None,
             survey,
             table_points,
         })

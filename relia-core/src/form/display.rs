@@ -3,7 +3,8 @@
 use super::FormResult;
 use crate::error::Iteration;
 use crate::output::{Presentation, Sheet, Table, impl_result};
-use crate::text::{fixed, index, list, number, or_dash, percent, probability};
+use crate::problem::Scenario;
+use crate::text::{fixed, index, list, number, or_dash, percent, probability, rough_probability};
 #[cfg(feature = "plot")]
 use crate::{
     output::plot::{Plot, SurfacePlot},
@@ -12,6 +13,8 @@ use crate::{
 
 /// The other design points that are listed. A ring of them would fill pages.
 const MAX_OTHER_POINTS: usize = 8;
+/// The scenarios that are listed.
+const MAX_SCENARIOS: usize = 12;
 
 impl_result!(FormResult);
 
@@ -29,7 +32,10 @@ impl Presentation for FormResult {
             self.gradient_evaluations(),
             self.hessian_evaluations()
         );
-        with_design_points(sheet.fact("evaluations", cost), self)
+        with_design_points(
+            with_scenarios(sheet.fact("evaluations", cost), self.scenarios(), self.scenarios()),
+            self,
+        )
     }
 
     /// `{:#}` adds the iteration table.
@@ -39,11 +45,47 @@ impl Presentation for FormResult {
 
     #[cfg(feature = "plot")]
     fn plots(&self, problem: &Problem) -> Vec<Plot> {
-        [SurfacePlot::new().form(self).draw_if_cheap(problem), Plot::importance(self).ok()]
+        [SurfacePlot::new().form(self).draw_governing(problem, self.scenarios()), Plot::importance(self).ok()]
             .into_iter()
             .flatten()
             .collect()
     }
+}
+
+/// Adds a table of the `scenarios`, if there are any. The sheet's design point is that of the first of those `ranked`.
+pub(crate) fn with_scenarios(sheet: Sheet, scenarios: &[Scenario], ranked: &[Scenario]) -> Sheet {
+    let Some(governing) = ranked.first() else { return sheet };
+    let row = |own: &Scenario| {
+        let beta = or_dash(Some(own.beta()).filter(|beta| beta.is_finite()), |beta| fixed(beta, 4));
+        [
+            own.name().into(),
+            rough_probability(own.probability()),
+            beta,
+            rough_probability(own.pf()),
+            percent(own.share()),
+        ]
+    };
+    let (listed, others) = scenarios.split_at(scenarios.len().min(MAX_SCENARIOS));
+    let total = |of: fn(&Scenario) -> f64| others.iter().map(of).sum::<f64>();
+    let rest = (!others.is_empty()).then(|| {
+        let name = format!("{} others", others.len());
+        [
+            name,
+            rough_probability(total(Scenario::probability)),
+            "-".into(),
+            "-".into(),
+            percent(total(Scenario::share)),
+        ]
+    });
+    sheet
+        .table(Table::new(
+            ["<scenario", "probability", "its beta", "its pf", "share"],
+            listed.iter().map(row).chain(rest),
+        ))
+        .remark(format!(
+            "pf is the sum over the scenarios. All that describes a design point is of the one with {}.",
+            governing.name()
+        ))
 }
 
 /// Adds a table of the design point, and one of any others.

@@ -9,6 +9,7 @@
 //! | `local` | the local search, from one start to one design point |
 //! | `global` | the global search, which chooses more starts and keeps what they find |
 //! | `corner` | design points on kinks and jumps |
+//! | `scenario_sum`, `scenarios` | the sum over a problem's scenarios, for any method and for FORM |
 //! | `diagnosis` | the warnings |
 //! | `behind`, `survey`, `paraboloid_fit`, `table_ends` | the checks that they come from |
 
@@ -25,6 +26,8 @@ mod paraboloid_fit;
 #[cfg(feature = "plot")]
 mod plots;
 mod result;
+mod scenario_sum;
+mod scenarios;
 mod start;
 mod survey;
 mod table_ends;
@@ -33,11 +36,12 @@ pub use algorithm::Algorithm;
 pub(crate) use corner::{Constraints, Solution, corner_slopes, nearest_feasible};
 pub use design_point::DesignPoint;
 pub(crate) use diagnosis::{are_rivals, blame_noise, is_beyond_mattering, probability_bound};
-pub(crate) use display::{components_table, with_design_points};
+pub(crate) use display::{components_table, with_design_points, with_scenarios};
 pub(crate) use local::classical::project_to_surface;
 pub(crate) use paraboloid_fit::{fits_along, fits_paraboloid};
 pub use result::FormResult;
 pub(crate) use result::union;
+pub(crate) use scenario_sum::{MATTERS, Outcome, ScenarioSum, Summand, Term};
 pub use start::Start;
 pub(crate) use survey::Survey;
 pub(crate) use table_ends::add_table_doubts;
@@ -67,6 +71,9 @@ use crate::problem::{Problem, budget_setter};
 /// assert!((Form::new().local().run(&problem)?.beta() - 5.0).abs() < 1e-9);
 /// # Ok::<(), relia::Error>(())
 /// ```
+///
+/// With variables that are discrete, sometimes absent or mixtures, it solves each [`Scenario`](crate::Scenario) that
+/// matters, and sums their probabilities.
 ///
 /// # Source
 ///
@@ -158,10 +165,12 @@ impl Form {
     /// - [`Error::NoFailureSurface`] if g keeps one sign wherever the search goes.
     /// - [`Error::NotConverged`] if no search reaches a design point.
     /// - [`Error::BlackBox`] if a run of an external model fails, and [`Error::TooCoarse`] if its output is too noisy.
+    /// - [`Error::InScenario`] if a scenario that could matter gives one of these errors, [`Error::TooManyScenarios`], and
+    ///   [`Error::NotContinuous`] if a discrete variable is correlated.
     /// - [`Error::OverBudget`], [`Error::Journal`] and [`Error::Cancelled`], from the settings that they name.
     pub fn run(&self, problem: &Problem) -> Result<FormResult, Error> {
         problem.accounted("Form", self.max_evaluations, None, |problem| {
-            self.solve(problem, problem.component("Form")?)
+            self.solve_whole(problem, problem.component("Form")?)
         })
     }
 }

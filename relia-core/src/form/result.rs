@@ -10,10 +10,13 @@ use crate::numeric::dense::{norm, normalize, solve_lower_transposed};
 use crate::numeric::least_distance::HalfSpace;
 use crate::numeric::normal;
 use crate::problem::Accounted;
-use crate::problem::Counts;
+use crate::problem::{Counts, Scenario};
 use crate::warning::Warning;
 
 /// The result of [`Form`](crate::Form). Unless it says otherwise, a method speaks of the nearest design point.
+///
+/// If the problem has [scenarios](Self::scenarios), pf is their sum, and β is the generalised index −Φ⁻¹(pf). The design
+/// points, α and the importance factors are then those of the scenario with the greatest share, in its own standard space.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FormResult {
@@ -25,6 +28,11 @@ pub struct FormResult {
     pub(super) history: Vec<Iteration>,
     pub(crate) evaluations: Counts,
     pub(crate) warnings: Vec<Warning>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub(super) scenarios: Vec<Scenario>,
+    /// The total of `union_pf` over the scenarios, if the result is a sum.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) summed_union_pf: Option<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) survey: Option<Survey>,
     /// A point on each path on which the searches met `interpolate`.
@@ -50,7 +58,13 @@ impl FormResult {
 
     /// The first-order probability over all the design points found, with their overlap counted once.
     pub fn union_pf(&self) -> f64 {
-        union(self.design_points.iter().map(|point| (point, point.beta)))
+        self.summed_union_pf
+            .unwrap_or_else(|| union(self.design_points.iter().map(|point| (point, point.beta))))
+    }
+
+    /// The scenarios that were solved, the greatest share of pf first. There are none if every variable is continuous.
+    pub fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
     }
 
     /// The variables' values at the design point.
@@ -102,6 +116,11 @@ impl FormResult {
     /// Doubts about the result, and routine notes.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// Whether its figures are sums over scenarios, and its points lie in one scenario's standard space.
+    pub(crate) fn is_sum(&self) -> bool {
+        self.summed_union_pf.is_some()
     }
 
     pub(crate) fn nearest(&self) -> &DesignPoint {

@@ -191,6 +191,9 @@ impl ActiveLearning {
                 .check("batch", batch as f64)
                 .about("ActiveLearning")?;
         }
+        let advice =
+            "use `Form` or `Assessment`, or learn one scenario at a time, with `problem.in_scenario(..)`";
+        problem.check_continuous("ActiveLearning", advice)?;
         self.options.accounted("ActiveLearning", problem, |problem| {
             let mut course = course::Course::new(self, problem)?;
             let (outlook, ending) = course.follow()?;

@@ -24,6 +24,7 @@ mod parts;
 mod recording;
 mod rehearsal;
 mod replay;
+mod scenario;
 mod small;
 mod steps;
 mod surface;
@@ -43,9 +44,10 @@ pub use limit_state::LimitState;
 pub(crate) use noise::Measured;
 pub(crate) use parts::{Input, LimitFormula, ModelCall, Parts, Term};
 pub(crate) use rehearsal::UNTIL_DONE;
+pub use scenario::Scenario;
 pub(crate) use surface::{Counts, Surface};
 pub use system::System;
-pub(crate) use system::Tree;
+pub(crate) use system::{Pruned, Tree};
 
 use crate::error::{About, Error};
 use crate::model::{Model, Scope};
@@ -215,8 +217,8 @@ impl Problem {
     }
 }
 
-/// The random variables on which none of these limits depends.
-pub(crate) fn unused_variables<'a>(model: &Model, limits: impl Iterator<Item = &'a Limit>) -> Vec<String> {
+/// For each variable, whether one of these limits depends on it.
+fn used_variables<'a>(model: &Model, limits: impl Iterator<Item = &'a Limit>) -> Vec<bool> {
     let count = model.names().len();
     let mut used = vec![false; count + model.params().len()];
     limits.flat_map(Limit::used).for_each(|slot| used[slot] = true);
@@ -225,6 +227,13 @@ pub(crate) fn unused_variables<'a>(model: &Model, limits: impl Iterator<Item = &
             model.parents(variable).for_each(|slot| used[slot] = true);
         }
     }
-    let unused = (0..count).filter(|&i| !used[i] && model.axis(i).is_some());
+    used.truncate(count);
+    used
+}
+
+/// The random variables on which none of these limits depends.
+pub(crate) fn unused_variables<'a>(model: &Model, limits: impl Iterator<Item = &'a Limit>) -> Vec<String> {
+    let used = used_variables(model, limits);
+    let unused = (0..used.len()).filter(|&i| !used[i] && model.axis(i).is_some());
     unused.map(|i| model.names()[i].clone()).collect()
 }

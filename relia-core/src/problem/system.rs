@@ -85,7 +85,37 @@ pub(crate) enum Tree {
     AtLeast(usize, Vec<Tree>),
 }
 
+/// What is left of a system once the state of a limit is known.
+pub(crate) enum Pruned {
+    Fails,
+    Safe,
+    Open(Tree),
+}
+
 impl Tree {
+    /// The system, given whether this `limit` fails.
+    pub(crate) fn pruned(&self, limit: usize, fails: bool) -> Pruned {
+        let (needed, members) = match self {
+            Self::Limit(k) if *k != limit => return Pruned::Open(self.clone()),
+            Self::Limit(_) => return if fails { Pruned::Fails } else { Pruned::Safe },
+            Self::AtLeast(needed, members) => (*needed, members),
+        };
+        let (mut failed, mut open) = (0, Vec::new());
+        for member in members {
+            match member.pruned(limit, fails) {
+                Pruned::Fails => failed += 1,
+                Pruned::Safe => {}
+                Pruned::Open(tree) => open.push(tree),
+            }
+        }
+        match needed.saturating_sub(failed) {
+            0 => Pruned::Fails,
+            more if more > open.len() => Pruned::Safe,
+            _ if open.len() == 1 => Pruned::Open(open.remove(0)),
+            more => Pruned::Open(Self::AtLeast(more, open)),
+        }
+    }
+
     /// The limits that appear, in ascending order.
     pub(crate) fn members(&self) -> Vec<usize> {
         let mut all = match self {

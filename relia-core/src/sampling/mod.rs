@@ -14,11 +14,13 @@ mod lines;
 mod method;
 mod monte_carlo;
 mod options;
+mod outline;
 #[cfg(feature = "plot")]
 mod plots;
 mod progress;
 mod response;
 mod result;
+mod strata;
 mod subset;
 
 pub use importance::{CrossEntropy, ImportanceSampling};

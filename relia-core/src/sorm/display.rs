@@ -1,7 +1,7 @@
 //! SORM's result for people.
 
 use super::SormResult;
-use crate::form::with_design_points;
+use crate::form::{with_design_points, with_scenarios};
 use crate::output::{Presentation, Sheet, Table, impl_result};
 use crate::text::{fixed, index, list, or_dash, probability};
 #[cfg(feature = "plot")]
@@ -36,7 +36,7 @@ impl Presentation for SormResult {
             sheet = sheet.fact("curvatures", list(self.curvatures().iter().map(|&kappa| fixed(kappa, 4))));
         }
         with_design_points(
-            sheet.table(Table::new(
+            with_scenarios(sheet, self.scenarios(), first.scenarios()).table(Table::new(
                 ["<formula", "pf"],
                 formulas.map(|(name, pf)| [name.into(), or_dash(pf, probability)]),
             )),
@@ -46,10 +46,13 @@ impl Presentation for SormResult {
 
     #[cfg(feature = "plot")]
     fn plots(&self, problem: &Problem) -> Vec<Plot> {
-        [SurfacePlot::new().sorm(self).draw_if_cheap(problem), Plot::importance(self.form()).ok()]
-            .into_iter()
-            .flatten()
-            .collect()
+        [
+            SurfacePlot::new().sorm(self).draw_governing(problem, self.form().scenarios()),
+            Plot::importance(self.form()).ok(),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 }
 

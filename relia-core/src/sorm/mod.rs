@@ -3,6 +3,7 @@
 mod curvature;
 mod display;
 mod result;
+mod scenarios;
 
 pub use result::SormResult;
 
@@ -112,8 +113,7 @@ impl Sorm {
     /// Those of [`Form::run`]. A formula that does not apply is a warning, and no error.
     pub fn run(&self, problem: &Problem) -> Result<SormResult, Error> {
         problem.accounted("Sorm", self.max_evaluations, None, |problem| {
-            let limit = problem.component("Sorm")?;
-            self.correct(problem, limit, self.form.solve(problem, limit)?)
+            self.solve_whole(problem, problem.component("Sorm")?)
         })
     }
 
@@ -152,6 +152,8 @@ impl Sorm {
             tvedt,
             curvatures: nearest.curvatures,
             betas,
+            sums: None,
+            scenarios: Vec::new(),
             evaluations: form.evaluations() + surface.counts.values,
             form,
             warnings,

@@ -1,11 +1,15 @@
 //! What SORM found.
 
+use super::scenarios::Sums;
 use crate::form::FormResult;
 use crate::numeric::{normal, paraboloid};
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Scenario};
 use crate::warning::Warning;
 
 /// The result of [`Sorm`](crate::Sorm). A formula that does not apply gives `None`, with a warning.
+///
+/// If the problem has [scenarios](Self::scenarios), each probability is their sum, and the curvatures are those at
+/// the design point of [`form`](Self::form).
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct SormResult {
@@ -18,6 +22,10 @@ pub struct SormResult {
     /// The generalised index of each design point.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) betas: Vec<f64>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) sums: Option<Sums>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub(super) scenarios: Vec<Scenario>,
     pub(super) form: FormResult,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
@@ -37,7 +45,15 @@ impl SormResult {
 
     /// The second-order probability over all the design points found, with their overlap counted once.
     pub fn union_pf(&self) -> f64 {
-        crate::form::union(self.form.design_points().iter().zip(self.betas.iter().copied()))
+        match &self.sums {
+            Some(sums) => sums.union_pf,
+            None => crate::form::union(self.form.design_points().iter().zip(self.betas.iter().copied())),
+        }
+    }
+
+    /// The scenarios that were solved, the greatest share of pf first. There are none if every variable is continuous.
+    pub fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
     }
 
     /// The first-order result.
@@ -67,6 +83,9 @@ impl SormResult {
 
     /// The exact probability of the fitted paraboloid, integrated on each call. It has no singularity at βκ = −1.
     pub fn paraboloid(&self) -> Option<f64> {
+        if let Some(sums) = &self.sums {
+            return sums.paraboloid;
+        }
         Some(normal::cdf(-paraboloid::exact_index(self.form.beta(), self.curvatures.as_ref()?)))
             .filter(|p| !p.is_nan())
     }

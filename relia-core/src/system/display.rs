@@ -1,7 +1,7 @@
 //! A system's result for people.
 
 use super::{Mode, SystemResult};
-use crate::form::components_table;
+use crate::form::{components_table, with_scenarios};
 use crate::output::{Presentation, Sheet, Table, impl_result};
 use crate::text::{fixed, index, list, or_dash, percent, probability, range};
 #[cfg(feature = "plot")]
@@ -48,7 +48,8 @@ impl Presentation for SystemResult {
         } else {
             "<mode".into()
         };
-        Sheet::new(format!("System FORM: {}", self.system), self.warnings())
+        let sheet = Sheet::new(format!("System FORM: {}", self.system), self.warnings());
+        with_scenarios(sheet, self.scenarios(), self.scenarios())
             .fact("pf", probability(self.pf()))
             .fact("beta", index(self.beta()))
             .fact("simple bounds", range(self.simple_bounds()))
@@ -66,7 +67,10 @@ impl Presentation for SystemResult {
 
     #[cfg(feature = "plot")]
     fn plots(&self, problem: &Problem) -> Vec<Plot> {
-        [SurfacePlot::new().system(self).draw_if_cheap(problem)].into_iter().flatten().collect()
+        [SurfacePlot::new().system(self).draw_governing(problem, self.scenarios())]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 

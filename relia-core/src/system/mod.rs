@@ -7,6 +7,7 @@
 //! | `analysis` | one run, up to those polyhedra |
 //! | `layers`, `real_limits` | how far they are from the real failure domain |
 //! | `bounds`, `diagnosis` | the bounds and the warnings |
+//! | `scenarios` | the sum over a problem's scenarios |
 
 mod analysis;
 mod bounds;
@@ -18,6 +19,7 @@ mod joint;
 mod layers;
 mod real_limits;
 mod result;
+mod scenarios;
 mod ways;
 
 pub(crate) use failure_points::failure_points;
@@ -128,7 +130,12 @@ impl SystemForm {
     /// - [`Error::NoJointDesignPoint`] if no cut set has a point at which all its limits fail.
     /// - Any error of [`Form::run`] on one of the limits.
     pub fn run(&self, problem: &Problem) -> Result<SystemResult, Error> {
-        problem.accounted("SystemForm", self.max_evaluations, None, |problem| self.analyse(problem))
+        problem.accounted("SystemForm", self.max_evaluations, None, |problem| {
+            match problem.scenario_tree()? {
+                None => self.analyse(problem),
+                Some(tree) => self.analyse_scenarios(problem, tree),
+            }
+        })
     }
 
     fn analyse(&self, problem: &Problem) -> Result<SystemResult, Error> {
@@ -183,6 +190,7 @@ impl SystemForm {
             alpha: Named::new(model.axis_names(), direction),
             simple_bounds: bounds.simple,
             ditlevsen_bounds: bounds.ditlevsen,
+            scenarios: Vec::new(),
             evaluations: analysis.evaluations,
             warnings,
         })

@@ -4,7 +4,7 @@ use crate::form::FormResult;
 use crate::model::Model;
 use crate::multinormal::Integral;
 use crate::named::Named;
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Scenario};
 use crate::warning::Warning;
 use nalgebra::DMatrix;
 
@@ -80,6 +80,9 @@ impl Mode {
 }
 
 /// The result of [`SystemForm`](crate::SystemForm).
+///
+/// If the problem has [scenarios](Self::scenarios), pf and its bounds are their sums. The components, the modes and α are
+/// then those of the scenario with the greatest share, without the limits that are sure to fail or to hold in it.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct SystemResult {
@@ -91,6 +94,8 @@ pub struct SystemResult {
     pub(super) alpha: Named,
     pub(super) simple_bounds: (f64, f64),
     pub(super) ditlevsen_bounds: (f64, f64),
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub(super) scenarios: Vec<Scenario>,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
 }
@@ -153,6 +158,11 @@ impl SystemResult {
     /// Ditlevsen's bounds on pf, from pairs of modes. In a parallel system, pairs of limits give the upper one.
     pub fn ditlevsen_bounds(&self) -> (f64, f64) {
         self.ditlevsen_bounds
+    }
+
+    /// The scenarios that were solved, the greatest share of pf first. There are none if every variable is continuous.
+    pub fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
     }
 
     /// The values computed, of all the limits.

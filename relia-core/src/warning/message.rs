@@ -227,6 +227,18 @@ impl fmt::Display for Warning {
                 "The surrogate was learnt with other parameters or distributions, or for a whole system, and may be wrong where \
                  this problem fails. Run `ActiveLearning` on this problem itself; with a journal it starts from the runs made."
             ),
+            Self::InScenario { scenario, warning } => write!(f, "With {scenario}: {warning}"),
+            Self::ScenariosLeft { probability } => write!(
+                f,
+                "There are too many scenarios to take each in turn. Those left have a probability of {}, and a rare one \
+                 among them may govern pf. {CHECK}",
+                digits(*probability, 2)
+            ),
+            Self::NotSplit { variable } => write!(
+                f,
+                "The alternatives of `{variable}` cannot be taken as separate scenarios, since it is correlated, or depends \
+                 on a continuous variable. A rare one that governs pf may be missed. {CHECK}"
+            ),
             Self::Mismatch { name, cause, differenced } => {
                 write!(f, "The formula of `{name}` {cause} ")?;
                 f.write_str(if *differenced {

@@ -221,6 +221,26 @@ pub enum Warning {
     },
     /// The surrogate was learnt for another problem: with other parameters or distributions, or for a whole system.
     BeyondSurrogate,
+    /// A warning about one scenario. If several have one of its kind, this is the scenario in which it matters most.
+    #[non_exhaustive]
+    InScenario {
+        /// The scenario's name.
+        scenario: String,
+        /// The warning.
+        warning: Box<Warning>,
+    },
+    /// There are too many scenarios to take each in turn, and those left could matter beside pf.
+    #[non_exhaustive]
+    ScenariosLeft {
+        /// Their probability.
+        probability: f64,
+    },
+    /// A variable is discrete, sometimes absent or a mixture, and its dependence keeps it from being split into scenarios.
+    #[non_exhaustive]
+    NotSplit {
+        /// Its name.
+        variable: String,
+    },
 }
 
 /// What kept a surrogate from being learnt: see [`Warning::NotLearnt`].
@@ -245,6 +265,18 @@ pub enum Obstacle {
 impl Warning {
     pub(crate) fn in_limit(&self, limit: &str) -> Self {
         Self::InLimit { limit: limit.into(), warning: Box::new(self.clone()) }
+    }
+
+    pub(crate) fn in_scenario(&self, scenario: &str) -> Self {
+        Self::InScenario { scenario: scenario.into(), warning: Box::new(self.clone()) }
+    }
+
+    /// The warning itself, without the limit or the scenario that it is about.
+    pub(crate) fn innermost(&self) -> &Self {
+        match self {
+            Self::InLimit { warning, .. } | Self::InScenario { warning, .. } => warning.innermost(),
+            _ => self,
+        }
     }
 }
 

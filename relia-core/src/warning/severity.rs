@@ -31,7 +31,7 @@ impl Warning {
     pub fn severity(&self) -> Severity {
         // No arm takes the rest, so a new warning must be classed here before it compiles.
         match self {
-            Self::InLimit { warning, .. } => warning.severity(),
+            Self::InLimit { warning, .. } | Self::InScenario { warning, .. } => warning.severity(),
 
             Self::FiniteDifferences
             | Self::UnusedVariables { .. }
@@ -73,8 +73,15 @@ impl Warning {
             | Self::CoarseOutput { .. }
             | Self::NotLearnt { .. }
             | Self::BeyondSurrogate
+            | Self::ScenariosLeft { .. }
+            | Self::NotSplit { .. }
             | Self::FailedPoints { .. } => Severity::Doubt,
         }
+    }
+
+    /// Whether it says that a search may have missed a mode.
+    pub(crate) fn is_about_missed_modes(&self) -> bool {
+        matches!(self, Self::SingleSearch | Self::BranchesLeft | Self::Unresolved)
     }
 
     /// Whether it doubts only the shape of a mode whose design point is known, and not that point's distance. Such a

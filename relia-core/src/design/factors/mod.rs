@@ -4,7 +4,7 @@ mod result;
 
 pub use result::{Factor, FactorsResult};
 
-use super::slopes::Slopes;
+use super::slopes::{Slopes, WITHIN_A_SCENARIO};
 use crate::distribution::Distribution;
 use crate::error::{About, Error};
 use crate::form::Form;
@@ -103,13 +103,14 @@ impl PartialFactors {
     /// # Errors
     ///
     /// Those of [`Form::run`](crate::Form::run), and [`Error::Invalid`] if a variable is unknown, a fractile is not
-    /// between 0 and 1, or a characteristic value is not finite.
+    /// between 0 and 1, or a characteristic value is not finite. [`Error::NotContinuous`] if the problem has scenarios.
     pub fn run(&self, problem: &Problem) -> Result<FactorsResult, Error> {
         problem.accounted("PartialFactors", self.max_evaluations, None, |problem| self.analyse(problem))
     }
 
     fn analyse(&self, problem: &Problem) -> Result<FactorsResult, Error> {
         let limit = problem.component("PartialFactors")?;
+        problem.check_continuous("PartialFactors", WITHIN_A_SCENARIO)?;
         let model = problem.model();
         let mut stated = vec![None; model.names().len()];
         for (name, characteristic) in &self.stated {

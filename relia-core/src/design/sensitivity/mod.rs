@@ -4,7 +4,7 @@ mod result;
 
 pub use result::{Derivative, SensitivityResult};
 
-use super::slopes::Slopes;
+use super::slopes::{Slopes, WITHIN_A_SCENARIO};
 use crate::error::Error;
 use crate::form::{Form, FormResult};
 use crate::model::{Correlation, Model};
@@ -79,13 +79,14 @@ impl Sensitivity {
     /// # Errors
     ///
     /// Those of [`Form::run`](crate::Form::run), and [`Error::Undefined`] if g has no finite slope at the design
-    /// point.
+    /// point. [`Error::NotContinuous`] if the problem has scenarios.
     pub fn run(&self, problem: &Problem) -> Result<SensitivityResult, Error> {
         problem.accounted("Sensitivity", self.max_evaluations, None, |problem| self.analyse(problem))
     }
 
     fn analyse(&self, problem: &Problem) -> Result<SensitivityResult, Error> {
         let (limit, model) = (problem.component("Sensitivity")?, problem.model());
+        problem.check_continuous("Sensitivity", WITHIN_A_SCENARIO)?;
         let form = self.form.solve(problem, limit)?;
         let slopes = Slopes::new(problem, limit, form.nearest())?;
         let mut rows = Vec::new();

@@ -100,10 +100,15 @@ impl ScenarioModel {
         spot.centre.iter().all(|u| u.is_finite()).then_some(spot)
     }
 
-    /// The point of this scenario's standard space for the point `u` of the `whole` model's, if that can lie in it.
-    pub(crate) fn point_of(&self, whole: &Model, u: &[f64]) -> Option<Vec<f64>> {
-        let x = whole.physical(u);
-        let own = self.model.to_standard(&x).ok()?;
+    /// A direction of this scenario's standard space, in that of the `whole` model.
+    pub(crate) fn embedded(&self, whole: &Model, direction: &[f64]) -> Vec<f64> {
+        let axes = (0..whole.names().len()).filter(|&i| whole.axis(i).is_some());
+        axes.map(|i| self.model.axis(i).map_or(0.0, |own| direction[own])).collect()
+    }
+
+    /// The point of this scenario's standard space with the variables `x`, if they can lie in it.
+    pub(crate) fn point_of(&self, x: &[f64]) -> Option<Vec<f64>> {
+        let own = self.model.to_standard(x).ok()?;
         let within = self.model.physical(&own);
         self.forks.iter().all(|&i| self.model.axis(i).is_some() || within[i] == x[i]).then_some(own)
     }

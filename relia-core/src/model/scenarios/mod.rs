@@ -82,10 +82,12 @@ pub(crate) struct ScenarioTree<'a> {
     model: &'a Model,
     /// For each variable, whether it may fork: whether it matters, and is independent of the others.
     may_fork: Vec<bool>,
-    /// A variable that matters, takes separate values only, and cannot fork.
+    /// A variable that matters and has alternatives, but cannot fork.
+    pub(crate) unsplit: Option<usize>,
+    /// Such a variable that takes separate values only, in steps that no tape shows.
     pub(crate) hidden: Option<usize>,
-    /// Whether there is any fork.
-    pub(crate) has_forks: bool,
+    /// The variable of the first fork, if there is one.
+    pub(crate) first_fork: Option<usize>,
     /// What has not been visited.
     left: BinaryHeap<Subtree>,
 }
@@ -96,17 +98,26 @@ impl<'a> ScenarioTree<'a> {
         let is_free = |i: usize| model.axis(i).is_none_or(|axis| !model.joint.dependence.involves(i, axis));
         let may_fork = (0..model.names().len()).map(|i| used[i] && is_free(i)).collect();
         let whole = Subtree { probability: 1.0, leaf: Arc::new([]), depth: 0, rank: 0 };
-        let mut tree =
-            Self { model, may_fork, hidden: None, has_forks: false, left: BinaryHeap::from([whole]) };
+        let mut tree = Self {
+            model,
+            may_fork,
+            unsplit: None,
+            hidden: None,
+            first_fork: None,
+            left: BinaryHeap::from([whole]),
+        };
         let likeliest = tree.walk(&[])?;
-        tree.has_forks = !likeliest.is_empty();
+        tree.first_fork = likeliest.first().map(|choice| choice.fork.variable);
         // A conditional yes or no is a comparison on the tape, which a search can see.
         let is_flat = |i: usize| match &model.joint.variables[i].kind {
             Kind::Marginal(distribution) => distribution.is_discrete(),
             Kind::Conditional(own) => own.family.is_discrete() && own.family.name != "Bernoulli",
         };
         let forks = |i: usize| likeliest.iter().any(|choice| choice.fork.variable == i);
-        tree.hidden = (0..model.names().len()).find(|&i| used[i] && is_flat(i) && !forks(i));
+        let is_unsplit =
+            |&i: &usize| used[i] && model.joint.variables[i].kind.has_alternatives() && !forks(i);
+        tree.unsplit = (0..used.len()).find(is_unsplit);
+        tree.hidden = (0..used.len()).filter(is_unsplit).find(|&i| is_flat(i));
         Ok(tree)
     }
 

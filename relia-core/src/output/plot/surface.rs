@@ -81,6 +81,18 @@ impl SurfacePlot {
         problem.facts().is_cheap().then(|| self.draw(problem).ok()).flatten()
     }
 
+    /// The same, within the first of a result's `scenarios` if it has any.
+    pub(crate) fn draw_governing(
+        &self,
+        problem: &Problem,
+        scenarios: &[crate::problem::Scenario],
+    ) -> Option<Plot> {
+        match scenarios.first() {
+            Some(governing) => self.draw_if_cheap(&problem.in_scenario(governing).ok()?),
+            None => self.draw_if_cheap(problem),
+        }
+    }
+
     fn slice<'a>(&self, problem: &'a Problem) -> Result<Slice<'a>, Fault> {
         let (model, n) = (problem.model(), problem.model().dimension());
         relia_rules::Range::Between(2.0, f64::INFINITY).check("the number of random variables", n as f64)?;
@@ -91,6 +103,12 @@ impl SurfacePlot {
             .chain(self.linearisations.iter().flat_map(|form| form.design_points.iter().map(Vec::as_slice)))
             .chain(self.likeliest.as_deref())
             .collect();
+        if !self.linearisations.is_empty()
+            && problem.scenario_tree().is_ok_and(|tree| tree.is_some_and(|own| own.first_fork.is_some()))
+        {
+            let advice = "draw a result within one, on `problem.in_scenario(..)`";
+            return Err(Fault::conflict("a design point", "the problem's scenarios", advice));
+        }
         if self.runs.iter().flatten().any(|u| u.len() != n) {
             return Err(Fault::conflict(
                 "the runs",

@@ -10,6 +10,7 @@ use crate::sampling::failure::Failure;
 use crate::sampling::method::Method;
 use crate::sampling::options::{Options, setters};
 use crate::sampling::result::SamplingResult;
+use crate::sampling::strata::by_scenarios;
 use crate::sampling::subset::next_threshold;
 
 /// The most levels. Most gain a factor of ten or more, so this reaches far past any pf that matters.
@@ -91,8 +92,7 @@ impl CrossEntropy {
     /// Those of [`MonteCarlo::run`](crate::MonteCarlo::run), and [`Error::NoProgress`] if the levels stop
     /// short of failure.
     pub fn run(&self, problem: &Problem) -> Result<SamplingResult, Error> {
-        self.options.accounted("CrossEntropy", problem, |problem| {
-            let mut run = Run::new(problem, &self.options, "CrossEntropy")?;
+        by_scenarios(Self::METHOD, "CrossEntropy", problem, &self.options, &|mut run| {
             learn_density(&mut run, Self::METHOD)?.sample(&run)?.conclude(&run, &[])
         })
     }

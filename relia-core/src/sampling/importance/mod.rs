@@ -3,6 +3,7 @@
 mod cross_entropy;
 mod mixture;
 mod mixture_fit;
+mod scenario_sites;
 mod sites;
 
 pub use cross_entropy::CrossEntropy;

@@ -16,17 +16,17 @@ const PILOT_SAMPLES: ByCost<usize> = ByCost { cheap: 256, expensive: 32 };
 /// A site with less than this share of the nearest one's probability gets no samples of its own.
 const NEGLIGIBLE: f64 = 1e-6;
 /// The share of the samples that the sites divide by their first-order probabilities.
-const BY_PROBABILITY: f64 = 0.85;
+pub(super) const BY_PROBABILITY: f64 = 0.85;
 /// The share that they divide equally, in case curvature makes a further site the likelier.
-const EQUALLY: f64 = 0.15;
+pub(super) const EQUALLY: f64 = 0.15;
 /// The nearest sites, which get a shaped and a wide component beside the plain one. Each adds work to every sample.
-const DETAILED_SITES: usize = 16;
+pub(super) const DETAILED_SITES: usize = 16;
 /// A shaped component needs the Hessian's eigenvectors, which take too long in more variables than this.
-const MAX_SHAPED: usize = 300;
+pub(super) const MAX_SHAPED: usize = 300;
 /// The shaped component's part of its site's share. The rest stays plain, in case the paraboloid misleads.
-const SHAPED_SHARE: f64 = 0.55;
+pub(super) const SHAPED_SHARE: f64 = 0.55;
 /// The wide component's part.
-const WIDE_SHARE: f64 = 0.1;
+pub(super) const WIDE_SHARE: f64 = 0.1;
 /// The share of the plain density where the design points lead away from failure, against 1 for all the sites.
 const ORIGIN_SHARE: f64 = 0.5;
 
@@ -51,6 +51,8 @@ struct Site {
 pub(crate) struct Sites {
     /// Nearest first.
     all: Vec<Site>,
+    /// For a problem with scenarios, the density itself in their place.
+    of_scenarios: Vec<Component>,
     /// The search's warnings that still hold for a sampler built on it.
     pub(in crate::sampling) warnings: Vec<Warning>,
 }
@@ -59,8 +61,18 @@ impl Sites {
     /// Searches for the design points, and charges that to the run.
     pub(crate) fn find(run: &mut Run, form: &Form) -> Result<Self, Error> {
         let problem = run.problem();
+        if let Some(tree) = problem.scenario_tree()? {
+            let (of_scenarios, warnings) = super::scenario_sites::find(run, tree, form)?;
+            return Ok(Self { all: Vec::new(), of_scenarios, warnings });
+        }
+        Self::find_unsplit(run, form)
+    }
+
+    /// The same, with no regard to scenarios.
+    pub(in crate::sampling) fn find_unsplit(run: &mut Run, form: &Form) -> Result<Self, Error> {
+        let problem = run.problem();
         if !problem.is_system() {
-            let result = form.run(problem)?;
+            let result = form.run_unsplit(problem)?;
             run.spent += result.evaluations();
             return Ok(Self::of(problem, &result));
         }
@@ -85,10 +97,7 @@ impl Sites {
         let site = |point: &DesignPoint| Site { u: point.u.to_vec(), own: Some((limit, point.clone())) };
         self.all.extend(form.design_points().iter().map(site));
         // Sampling corrects for a mode's shape, but not for a mode that the search may have missed.
-        let still_holds = |warning: &&Warning| {
-            matches!(warning, Warning::SingleSearch | Warning::BranchesLeft | Warning::Unresolved)
-        };
-        merge(&mut self.warnings, form.warnings().iter().filter(still_holds).cloned());
+        merge(&mut self.warnings, form.warnings().iter().filter(|own| own.is_about_missed_modes()).cloned());
     }
 
     /// The sites in standard space, nearest first.
@@ -102,6 +111,9 @@ impl Sites {
 
     /// The density for `method` to sample, if there is any site.
     pub(crate) fn mixture(&self, run: &mut Run, method: Method) -> Result<Option<Mixture>, Error> {
+        if !self.of_scenarios.is_empty() {
+            return Ok(Some(Mixture::new(method, self.of_scenarios.clone(), run.dimension())));
+        }
         let Some(nearest) = self.all.first() else { return Ok(None) };
         let n = run.dimension();
         let complement = self.origin_fails() && mostly_fails(run, method)?;
@@ -152,7 +164,7 @@ fn mostly_fails(run: &mut Run, method: Method) -> Result<bool, Error> {
 }
 
 /// The normal density, tilted on to the paraboloid at a design point. It needs an exact Hessian.
-fn shaped(problem: &Problem, limit: &Limit, point: &DesignPoint, share: f64) -> Option<Component> {
+pub(super) fn shaped(problem: &Problem, limit: &Limit, point: &DesignPoint, share: f64) -> Option<Component> {
     if !limit.facts().has_exact_hessian() {
         return None;
     }

@@ -10,6 +10,7 @@ use crate::sampling::engine::{Halt, Plan, Run, Sampler, Tally, Worker};
 use crate::sampling::method::Method;
 use crate::sampling::options::{Options, setters};
 use crate::sampling::result::SamplingResult;
+use crate::sampling::strata::by_scenarios;
 
 /// A ray ends where exp(−depth) of the probability is left. At this depth, that is near the least `f64`.
 const FULL_DEPTH: f64 = 700.0;
@@ -67,8 +68,7 @@ impl DirectionalSampling {
     ///
     /// Those of [`MonteCarlo::run`](crate::MonteCarlo::run).
     pub fn run(&self, problem: &Problem) -> Result<SamplingResult, Error> {
-        self.options.accounted("DirectionalSampling", problem, |problem| {
-            let mut run = Run::new(problem, &self.options, "DirectionalSampling")?;
+        by_scenarios(Self::METHOD, "DirectionalSampling", problem, &self.options, &|mut run| {
             Self::sample(&mut run)?.conclude(&run, &[])
         })
     }

@@ -13,6 +13,7 @@ use crate::sampling::importance::{Sites, learn_density};
 use crate::sampling::method::Method;
 use crate::sampling::options::{Options, setters};
 use crate::sampling::result::SamplingResult;
+use crate::sampling::strata::by_scenarios;
 use crate::warning::{Warning, merge};
 
 /// Each line is scanned this far beyond the design point's distance, both ways. The probability further out is
@@ -84,9 +85,8 @@ impl LineSampling {
     /// Those of [`MonteCarlo::run`](crate::MonteCarlo::run) and of [`Form::run`]. A system with no design
     /// points takes its direction from the cross-entropy method, and may give [`Error::NoProgress`].
     pub fn run(&self, problem: &Problem) -> Result<SamplingResult, Error> {
-        self.options.accounted("LineSampling", problem, |problem| {
-            let mut run = Run::new(problem, &self.options, "LineSampling")?;
-            let sites = Sites::find(&mut run, &self.form)?;
+        by_scenarios(Self::METHOD, "LineSampling", problem, &self.options, &|mut run| {
+            let sites = Sites::find_unsplit(&mut run, &self.form)?;
             let mut points = sites.points();
             if points.is_empty() {
                 let mut components = learn_density(&mut run, Self::METHOD)?.chosen_components().to_vec();

@@ -9,6 +9,7 @@ use super::failure::{Failure, Pool};
 use super::method::Method;
 use super::options::{MAX_SAMPLES, Options, setters};
 use super::result::SamplingResult;
+use super::strata::by_scenarios;
 use crate::error::{About, Error};
 use crate::numeric::random::Stream;
 use crate::numeric::simd::BLOCK;
@@ -97,12 +98,11 @@ impl SubsetSimulation {
     /// Those of [`MonteCarlo::run`](crate::MonteCarlo::run), and [`Error::NoProgress`] if no run reaches
     /// failure.
     pub fn run(&self, problem: &Problem) -> Result<SamplingResult, Error> {
-        self.options.accounted("SubsetSimulation", problem, |problem| {
-            let mut run = Run::new(problem, &self.options, "SubsetSimulation")?;
-            if let Some(samples) = self.options.samples {
-                let allowed = Range::Between((LEAST_CHAINS * STATES) as f64, MAX_SAMPLES);
-                allowed.check("samples", samples as f64).about("SubsetSimulation")?;
-            }
+        if let Some(samples) = self.options.samples {
+            let allowed = Range::Between((LEAST_CHAINS * STATES) as f64, MAX_SAMPLES);
+            allowed.check("samples", samples as f64).about("SubsetSimulation")?;
+        }
+        by_scenarios(Self::METHOD, "SubsetSimulation", problem, &self.options, &|mut run| {
             Self::sample(&mut run, None)?.conclude(&run, &[])
         })
     }
