@@ -35,7 +35,7 @@ pub(super) struct Checks {
 }
 
 impl Checks {
-    /// Runs subset simulation and annealed sampling.
+    /// Runs subset simulation and annealed sampling, and for a problem with scenarios, subset simulation within each.
     pub(super) fn run(ledger: &mut Ledger) -> Result<Self, Error> {
         // Both are charged subset simulation's overhead, which is the greater.
         let overhead = SubsetSimulation::overhead(ledger.run.dimension());
@@ -52,6 +52,18 @@ impl Checks {
         let mut annealed_failures = Vec::new();
         ledger.sample(subset, |run| SubsetSimulation::sample(run, Some(&mut subset_failures)))?;
         ledger.sample(annealing, |run| Annealing::sample(run, &mut annealed_failures))?;
+        // Both may be blind to a rare scenario, and to a mode that the search missed in it.
+        let problem = ledger.run.problem();
+        if let Some(tree) =
+            problem.scenario_tree()?.filter(|own| own.first_fork.is_some() && problem.facts().is_cheap())
+        {
+            let task = Task {
+                method: SubsetSimulation::BY_SCENARIO,
+                note: "a check within each scenario",
+                ..subset
+            };
+            ledger.sample(task, |run| SubsetSimulation::sample_scenarios(run, tree))?;
+        }
         Ok(Self { results: ledger.results().cloned().collect(), subset_failures, annealed_failures })
     }
 

@@ -25,6 +25,9 @@ use crate::sampling::{Options, setters};
 /// 5. Failing that, it tries plain sampling, a density fitted to all the failures found, directional sampling and
 ///    subset simulation, in that order, while the budget lasts.
 ///
+/// With [scenarios](crate::Scenario), the search is made in each that could matter, the importance density covers them all,
+/// and a third check runs subset simulation within each.
+///
 /// With an external model and a `max_evaluations` under 20,000, that does not fit. It then turns to
 /// [`ActiveLearning`](crate::ActiveLearning), with a target of 0.05 unless one is set, and runs FORM and SORM on
 /// the surrogate. A budget over 200 also pays for random runs that the surrogate must agree with. If the model defeats the surrogate, and 1,000

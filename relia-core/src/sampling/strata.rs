@@ -20,7 +20,7 @@ use crate::warning::{Warning, merge};
 use std::mem::discriminant;
 
 /// The most scenarios that are sampled.
-const MAX_STRATA: ByCost<usize> = ByCost { cheap: 400, expensive: 16 };
+const MAX_STRATA: ByCost<usize> = ByCost { cheap: 1500, expensive: 16 };
 /// Scenarios are left out while their probability is under this share of pf. It is added to the interval.
 const NEGLIGIBLE: f64 = 2e-3;
 /// If more than this share is left, the sum is of no use, and the whole problem is sampled as one.
@@ -63,6 +63,19 @@ pub(super) fn by_scenarios(
         merge(&mut result.warnings, doubts);
         Ok(result)
     })
+}
+
+/// The sum over as many scenarios as the run's budget allows.
+pub(super) fn partial_sum(
+    method: Method,
+    run: &Run,
+    mut tree: ScenarioTree,
+    sample: &dyn Fn(Run) -> Result<SamplingResult, Error>,
+) -> Result<SamplingResult, Error> {
+    let mut strata = Strata::new(run, method.name(), sample);
+    strata.explore(&mut tree)?;
+    strata.refine()?;
+    Ok(strata.finish(method, Vec::new()))
 }
 
 struct Stratum {

@@ -9,10 +9,12 @@ use super::failure::{Failure, Pool};
 use super::method::Method;
 use super::options::{MAX_SAMPLES, Options, setters};
 use super::result::SamplingResult;
-use super::strata::by_scenarios;
+use super::strata::{by_scenarios, partial_sum};
 use crate::error::{About, Error};
+use crate::model::ScenarioTree;
 use crate::numeric::random::Stream;
 use crate::numeric::simd::BLOCK;
+use crate::problem::Scenario;
 use crate::problem::{ByCost, Problem};
 use chains::{Chains, Place, STATES};
 use relia_rules::Range;
@@ -105,6 +107,13 @@ impl SubsetSimulation {
         by_scenarios(Self::METHOD, "SubsetSimulation", problem, &self.options, &|mut run| {
             Self::sample(&mut run, None)?.conclude(&run, &[])
         })
+    }
+
+    pub(crate) const BY_SCENARIO: Method = Method::of::<(Self, Scenario)>("Subset, by scenario");
+
+    /// Estimates pf within as many scenarios as the budget allows, and sums that.
+    pub(crate) fn sample_scenarios(run: &Run, tree: ScenarioTree) -> Result<SamplingResult, Error> {
+        partial_sum(Self::BY_SCENARIO, run, tree, &|mut own| Self::sample(&mut own, None))
     }
 
     /// Estimates pf, and leaves the failed samples of its first runs in `failures`, if that is given.
