@@ -97,12 +97,12 @@ pub mod prelude {
     pub use crate::math::{erf, erfc, find_root, normal_cdf, solve_linear};
     pub use crate::{
         ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, ChiSquared, Constant, Copula,
-        CrossEntropy, DirectionalSampling, Discrete, Distribution, Exponential, Family, Form, Fosm, Frechet,
-        Gamma, GeneralizedPareto, Gev, Gumbel, GumbelMin, ImportanceSampling, Inverse, Limit, LineSampling,
-        LogNormal, Logistic, Marginal, Model, MonteCarlo, Normal, Optimization, PartialFactors, Points,
-        Poisson, Problem, Rayleigh, Report, Response, Sensitivity, Sorm, Sosm, Statrs, StudentT,
-        SubsetSimulation, Sweep, System, SystemForm, Triangular, Undefined, Uniform, Warning, Weibull,
-        differentiable, limit_state, problem,
+        Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator, Exponential,
+        Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev, Gumbel, GumbelMin,
+        ImportanceSampling, Inverse, Limit, LineSampling, LogNormal, Logistic, Marginal, Model, MonteCarlo,
+        Normal, Optimization, PartialFactors, Points, Poisson, Problem, Ranking, Rayleigh, Report, Response,
+        Sample, Sensitivity, Sorm, Sosm, Statrs, StudentT, SubsetSimulation, Sweep, System, SystemForm, Tail,
+        Triangular, Undefined, Uniform, Warning, Weibull, differentiable, limit_state, problem,
     };
     #[cfg(feature = "plot")]
     pub use crate::{Plot, SurfacePlot};

@@ -21,6 +21,7 @@ mod warning;
 // Distributions, dependence and problems.
 mod distribution;
 mod external;
+mod measurements;
 mod model;
 mod multinormal;
 mod problem;
@@ -30,6 +31,7 @@ mod output;
 
 // Methods.
 pub mod classical;
+mod fit;
 mod form;
 mod moments;
 mod sampling;
@@ -60,12 +62,14 @@ pub use distribution::{
     GeneralizedPareto, Gev, Gumbel, GumbelMin, LogNormal, Logistic, Marginal, Normal, Poisson, Rayleigh,
     Statrs, StudentT, Tail, Triangular, Uniform, Weibull,
 };
-pub use error::{Breakdown, Error, Iteration, JournalFault};
+pub use error::{Breakdown, Error, FitFault, Iteration, JournalFault};
 pub use external::{Journal, Runs};
 #[cfg(feature = "program")]
 pub use external::{Printout, PrintoutError, Program, RunError, RunFailure, Slurm};
+pub use fit::{Correlations, CorrelationsResult, Estimator, Fit, FitResult, Ranking, RankingResult};
 pub use form::{Algorithm, DesignPoint, Form, FormResult, Start};
 pub use learning::{ActiveLearning, LearningResult};
+pub use measurements::{Reading, Sample};
 pub use model::{Copula, Definition, Family, Formula, Model, ModelBuilder};
 pub use moments::{Fosm, MomentResult, Sosm};
 pub use multinormal::{Integral, Multinormal};

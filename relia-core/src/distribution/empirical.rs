@@ -70,7 +70,7 @@ impl Distribution {
     /// probability below it, which is on the safe side for a load. For a return period T, give 1/T.
     ///
     /// ```
-    /// use relia::{Tail, prelude::*};
+    /// use relia::prelude::*;
     ///
     /// let rows = [(2.0, 1.0), (2.8, 1e-1), (3.5, 1e-2), (4.1, 1e-3)];
     /// let level = Distribution::from_exceedance(&rows, Tail::Exponential)?;

@@ -52,6 +52,11 @@ impl Power {
     }
 }
 
+/// The shape that gives Weibull's distribution this coefficient of variation, or else Fréchet's.
+pub(crate) fn power_shape(cov: f64, is_weibull: bool) -> f64 {
+    Power::with_cov(cov, if is_weibull { 1.0 } else { -1.0 }).0.abs().recip()
+}
+
 impl Law for Power {
     fn jet(&self, u: f64) -> Jet {
         let (t, side) = (self.0, self.0.signum());

@@ -30,7 +30,7 @@ pub(crate) use derived::Modifier;
 pub(crate) use discrete::poisson_count;
 pub use discrete::{Bernoulli, Discrete, Poisson};
 pub use empirical::Tail;
-pub(crate) use extreme::{EULER, GUMBEL_SD};
+pub(crate) use extreme::{EULER, GUMBEL_SD, power_shape};
 pub use from_statrs::Statrs;
 pub use marginal::Marginal;
 pub(crate) use parts::{Part, Parts};

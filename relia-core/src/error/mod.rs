@@ -1,9 +1,11 @@
 //! What can go wrong.
 
+mod fit;
 mod iteration;
 mod journal;
 mod message;
 
+pub use fit::FitFault;
 pub use iteration::{Breakdown, Iteration};
 pub use journal::JournalFault;
 
@@ -271,6 +273,14 @@ pub enum Error {
     NotOptimal {
         /// The last design.
         at: Box<Named>,
+    },
+    /// A family has no best fit to a sample.
+    #[non_exhaustive]
+    NoFit {
+        /// The family.
+        family: String,
+        /// Why not.
+        fault: FitFault,
     },
     /// A file could not be read.
     #[non_exhaustive]

@@ -11,6 +11,7 @@ pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod root;
 pub(crate) mod simd;
+pub(crate) mod simplex;
 pub(crate) mod sobol;
 
 /// Coordinates that stay off the heap in a small problem.

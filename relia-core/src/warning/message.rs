@@ -1,7 +1,7 @@
 //! The words of each warning: what happened, and what to do next.
 
 use super::{Obstacle, Warning};
-use crate::text::{digits, list, number, percent};
+use crate::text::{digits, list, number, percent, short};
 use crate::trace::Mismatch;
 use std::fmt;
 
@@ -238,6 +238,38 @@ impl fmt::Display for Warning {
                 f,
                 "The alternatives of `{variable}` cannot be taken as separate scenarios, since it is correlated, or depends \
                  on a continuous variable. A rare one that governs pf may be missed. {CHECK}"
+            ),
+            Self::FamilyRejected { statistic, critical } => write!(
+                f,
+                "These values do not look like a sample of this family: Anderson and Darling's statistic is {}, and over {} is \
+                 very rare. Look for an outlier, a second population or coarse rounding, and compare families with `Ranking`.",
+                digits(*statistic, 3),
+                digits(*critical, 2)
+            ),
+            Self::ValuesOutsideFit { count } => write!(
+                f,
+                "The fitted distribution ends short of {count} of the values, and so calls them impossible. Use \
+                 `predictive()`, or maximum likelihood."
+            ),
+            Self::IrregularShape { shape } => write!(
+                f,
+                "The shape is {}. Below -0.5 the distribution ends so abruptly that standard errors and intervals are rough. \
+                 Use `predictive()`, or a `prior` for the shape.",
+                digits(*shape, 2)
+            ),
+            Self::EmptyCells { column, count, first } => write!(
+                f,
+                "Column `{column}` has no value in {count} of its cells, first in {first}. They are left out, which is right \
+                 only if that has nothing to do with their size."
+            ),
+            Self::UnitRow { cell, text } => {
+                write!(f, "`{text}` in cell {cell} was taken as a unit, and not as a value.")
+            }
+            Self::LikelyPlaceholder { cell, value } => write!(
+                f,
+                "{0} in cell {cell} was read as a value, but lies far from the others. If it stands for no value, say so with \
+                 `.missing(\"{0}\")`.",
+                short(*value)
             ),
             Self::Mismatch { name, cause, differenced } => {
                 write!(f, "The formula of `{name}` {cause} ")?;

@@ -241,6 +241,52 @@ pub enum Warning {
         /// Its name.
         variable: String,
     },
+    /// A sample is very unlikely to have come from the family that was fitted to it.
+    #[non_exhaustive]
+    FamilyRejected {
+        /// Anderson and Darling's A².
+        statistic: f64,
+        /// About the value that a sample of the family exceeds once in a thousand.
+        critical: f64,
+    },
+    /// A distribution that was fitted by its moments ends short of some of the values.
+    #[non_exhaustive]
+    ValuesOutsideFit {
+        /// How many.
+        count: usize,
+    },
+    /// A fitted shape is below −0.5, where the theory of standard errors and intervals does not hold.
+    #[non_exhaustive]
+    IrregularShape {
+        /// The shape.
+        shape: f64,
+    },
+    /// Cells of a column are empty, or say that they have no value.
+    #[non_exhaustive]
+    EmptyCells {
+        /// The column's name.
+        column: String,
+        /// How many.
+        count: usize,
+        /// The first of them, such as `B7`.
+        first: String,
+    },
+    /// The text under a column's heading was taken as its unit.
+    #[non_exhaustive]
+    UnitRow {
+        /// Its cell.
+        cell: String,
+        /// The text.
+        text: String,
+    },
+    /// A number such as −999, which often stands for no value, was read as a value.
+    #[non_exhaustive]
+    LikelyPlaceholder {
+        /// The first cell that has it.
+        cell: String,
+        /// The number.
+        value: f64,
+    },
 }
 
 /// What kept a surrogate from being learnt: see [`Warning::NotLearnt`].

@@ -40,6 +40,8 @@ impl Warning {
             | Self::AtBound { .. }
             | Self::FailedRuns { negligible: true, .. }
             | Self::OnSurrogate { .. }
+            | Self::EmptyCells { .. }
+            | Self::UnitRow { .. }
             | Self::FavourableDesignValues { .. }
             | Self::UndefinedSamples { stated: true, .. } => Severity::Note,
 
@@ -75,6 +77,10 @@ impl Warning {
             | Self::BeyondSurrogate
             | Self::ScenariosLeft { .. }
             | Self::NotSplit { .. }
+            | Self::FamilyRejected { .. }
+            | Self::ValuesOutsideFit { .. }
+            | Self::IrregularShape { .. }
+            | Self::LikelyPlaceholder { .. }
             | Self::FailedPoints { .. } => Severity::Doubt,
         }
     }
