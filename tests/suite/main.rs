@@ -77,6 +77,7 @@ mod own_marginals;
 mod own_types;
 mod reports;
 mod sampling;
+mod scenarios;
 mod seeds;
 mod silence;
 mod sorm;
