@@ -23,10 +23,11 @@
 //! | pf by one sampler | [`MonteCarlo`], [`ImportanceSampling`], [`SubsetSimulation`], [`LineSampling`], [`DirectionalSampling`], [`CrossEntropy`] |
 //! | the moments or the distribution of g | [`Fosm`], [`Sosm`], [`Response`] |
 //! | a design | [`Sensitivity`], [`Inverse`], [`Sweep`], [`PartialFactors`], [`Optimization`] |
+//! | a distribution from measurements | [`Fit`], [`Ranking`], [`Correlations`], and `DataFile`: see [`manual::data`] |
 //! | any of these from your own solver | [`BlackBox`], or `Program`: see [`manual::external`] |
 //! | a document | `Display` on any result, and [`Report`] |
 //!
-//! The features, all off by default, are `plot` (SVG plots), `program` (solvers run as commands, locally or through
+//! The features, all off by default, are `data` (CSV and xlsx files), `plot` (SVG plots), `program` (solvers run as commands, locally or through
 //! Slurm), `progress` (a terminal progress bar) and `serde` (`Serialize` for every result). The [`manual`] has a page on each topic.
 
 pub use relia_core::*;
@@ -94,6 +95,8 @@ pub use relia_macros::differentiable;
 /// The macros, the methods, the families and five functions of [`math`]. The others are imported by name, so that
 /// none can be mistaken for a function of your own.
 pub mod prelude {
+    #[cfg(feature = "data")]
+    pub use crate::DataFile;
     pub use crate::math::{erf, erfc, find_root, normal_cdf, solve_linear};
     pub use crate::{
         ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, ChiSquared, Constant, Copula,
@@ -117,6 +120,12 @@ pub mod manual {
     pub mod language {}
     #[doc = include_str!("../docs/distributions.md")]
     pub mod distributions {}
+    #[doc = include_str!("../docs/scenarios.md")]
+    pub mod scenarios {}
+    #[doc = include_str!("../docs/fitting.md")]
+    pub mod fitting {}
+    #[doc = include_str!("../docs/data.md")]
+    pub mod data {}
     #[doc = include_str!("../docs/choosing.md")]
     pub mod choosing {}
     #[doc = include_str!("../docs/methods.md")]

@@ -26,6 +26,9 @@ mod model;
 mod multinormal;
 mod problem;
 
+#[cfg(feature = "data")]
+mod data;
+
 // How a result shows itself.
 mod output;
 
@@ -53,6 +56,8 @@ mod evaluator_tests;
 pub mod __private;
 
 pub use assessment::{Assessment, AssessmentResult, Step};
+#[cfg(feature = "data")]
+pub use data::DataFile;
 pub use design::{
     Derivative, Factor, FactorsResult, Inverse, InverseResult, Optimization, OptimizationResult,
     PartialFactors, Sensitivity, SensitivityResult, Sweep, SweepPoint, SweepResult,
@@ -62,7 +67,7 @@ pub use distribution::{
     GeneralizedPareto, Gev, Gumbel, GumbelMin, LogNormal, Logistic, Marginal, Normal, Poisson, Rayleigh,
     Statrs, StudentT, Tail, Triangular, Uniform, Weibull,
 };
-pub use error::{Breakdown, Error, FitFault, Iteration, JournalFault};
+pub use error::{Breakdown, DataFault, Error, FitFault, Iteration, JournalFault};
 pub use external::{Journal, Runs};
 #[cfg(feature = "program")]
 pub use external::{Printout, PrintoutError, Program, RunError, RunFailure, Slurm};

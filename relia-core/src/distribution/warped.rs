@@ -66,7 +66,8 @@ impl Law for Warped {
     }
 
     fn u(&self, x: f64) -> f64 {
-        self.inner.score(self.warp.y(x))
+        let y = self.warp.y(x);
+        if y.is_finite() { self.inner.u(y) } else { y }
     }
 
     fn support(&self) -> (f64, f64) {

@@ -156,6 +156,7 @@ impl Error {
                 "the optimiser stopped short of a minimum, at {at}; start nearer to it, or narrow the bounds"
             ),
             Self::NoFit { family, fault } => write!(f, "cannot fit {family}: {fault}"),
+            Self::Data { path, fault } => write!(f, "{}: {fault}", path.display()),
             Self::Read { path, .. } => write!(f, "cannot read {}", path.display()),
             Self::Write { path, .. } => write!(f, "cannot write {}", path.display()),
             Self::Plot { .. } => write!(f, "cannot draw the plot"),

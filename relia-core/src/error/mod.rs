@@ -1,10 +1,12 @@
 //! What can go wrong.
 
+mod data;
 mod fit;
 mod iteration;
 mod journal;
 mod message;
 
+pub use data::DataFault;
 pub use fit::FitFault;
 pub use iteration::{Breakdown, Iteration};
 pub use journal::JournalFault;
@@ -281,6 +283,14 @@ pub enum Error {
         family: String,
         /// Why not.
         fault: FitFault,
+    },
+    /// A file of measurements has no sure reading.
+    #[non_exhaustive]
+    Data {
+        /// The file.
+        path: std::path::PathBuf,
+        /// Why not.
+        fault: Box<DataFault>,
     },
     /// A file could not be read.
     #[non_exhaustive]

@@ -86,7 +86,7 @@ pub enum Estimator {
 /// follows.
 ///
 /// - An interval's cut-off allows for a small sample, and is exact for the mean of a normal one. It makes an interval about
-///   3 % wider than Coles's at 65 values, and 7 % at 30.
+///   2 % wider than Coles's at 65 values, and 4 % at 30.
 /// - Moments and L-moments are matched numerically, and not by each family's approximate formula.
 ///
 /// # References

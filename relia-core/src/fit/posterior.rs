@@ -22,6 +22,8 @@ const ADAPTING_DRAWS: u32 = 1024;
 const LEAST_EFFECTIVE: f64 = 20.0;
 /// The last draws. On a normal sample of six they give the probabilities out to 1e-6 within a few per cent.
 const DRAWS: u32 = 16_384;
+/// The scouts of an interval, which then lie about a quarter of a standard error apart.
+const SCOUTS: u32 = 4096;
 /// A draw with less than this weight cannot show in the range that is tabulated.
 const LEAST_WEIGHT: f64 = 1e-20;
 
@@ -46,15 +48,25 @@ pub(super) fn mode(likelihood: &Likelihood, maximum: &Maximum) -> Frame {
 pub(super) fn draws(likelihood: &Likelihood, maximum: &Maximum, mode: &Frame) -> Vec<(f64, Vec<f64>)> {
     let heaviest = heaviest_shape(likelihood, maximum);
     let density = |y: &[f64]| likelihood.ln_posterior(y, heaviest);
-    let mut frame = mode.clone();
-    for round in 1..=ADAPTATIONS {
-        frame = fitted_frame(&weighted(&density, &frame, ADAPTING_DRAWS, round)).unwrap_or(frame);
-    }
-    let all = weighted(&density, &frame, DRAWS, 0);
+    let all = weighted(&density, &adapted(&density, mode), DRAWS, 0);
     if all.is_empty() {
         return vec![(1.0, maximum.arguments.clone())];
     }
     all.into_iter().map(|(weight, y)| (weight, likelihood.coordinates.decode(&y).arguments)).collect()
+}
+
+/// Points spread over the posterior, from which to find the ends of a likelihood that has many hills.
+pub(super) fn scouts(likelihood: &Likelihood, maximum: &Maximum, mode: &Frame) -> Vec<Vec<f64>> {
+    let heaviest = heaviest_shape(likelihood, maximum);
+    let density = |y: &[f64]| likelihood.ln_posterior(y, heaviest);
+    weighted(&density, &adapted(&density, mode), SCOUTS, 0).into_iter().map(|(_, y)| y).collect()
+}
+
+fn adapted(ln_density: &impl Fn(&[f64]) -> f64, mode: &Frame) -> Frame {
+    let adapt = |frame: Frame, round: u32| {
+        fitted_frame(&weighted(ln_density, &frame, ADAPTING_DRAWS, round)).unwrap_or(frame)
+    };
+    (1..=ADAPTATIONS).fold(mode.clone(), adapt)
 }
 
 /// Draws whose coordinates in the frame are t variables with two degrees of freedom.

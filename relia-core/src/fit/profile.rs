@@ -7,6 +7,7 @@
 use super::frame::Frame;
 use super::likelihood::{FURTHEST, Likelihood};
 use super::maximum::Maximum;
+use super::posterior;
 use crate::distribution::{ChiSquared, StudentT};
 use crate::error::Error;
 use crate::numeric::dense::{norm, scaled};
@@ -62,9 +63,17 @@ pub(super) fn interval(
     let origin =
         candidates.into_iter().find(|y| region.height(y) > margin).unwrap_or_else(|| maximum.y.clone());
     let estimate = quantity(&maximum.arguments);
+    // A triangle's likelihood has a hill at each value that could be its mode, so its region may lie in pieces.
+    let mut origins = vec![origin];
+    if likelihood.coordinates.family.name == "Triangular" {
+        origins.extend(
+            posterior::scouts(likelihood, maximum, frame).into_iter().filter(|y| region.height(y) > 0.0),
+        );
+    }
     let end = |side: f64| {
         let gain = |y: &[f64]| side * quantity(&likelihood.coordinates.decode(y).arguments);
-        side * region.greatest(&gain, origin.clone()).max(side * estimate)
+        let best = origins.iter().max_by(|a, b| gain(a).total_cmp(&gain(b))).unwrap_or(&maximum.y);
+        side * region.greatest(&gain, best.clone()).max(side * estimate)
     };
     Ok((end(-1.0), end(1.0)))
 }
