@@ -49,7 +49,7 @@ fn distribution(rng: &mut impl rand::Rng) -> Result<Distribution, Error> {
     let moments =
         ["Normal", "LogNormal", "Gumbel", "GumbelMin", "Weibull", "Frechet", "Gamma", "Uniform", "Beta"];
     let family = Family::new(moments[rng.random_range(0..moments.len())]);
-    let made = match rng.random_range(0..26) {
+    let made = match rng.random_range(0..32) {
         0 => LogNormal::from_mu_sigma(a, b),
         1 => Gumbel::from_location_scale(a, b),
         2 => GumbelMin::from_location_scale(a, b),
@@ -71,12 +71,22 @@ fn distribution(rng: &mut impl rand::Rng) -> Result<Distribution, Error> {
         20..22 => family.with("mean", a).with("cov", b).build(),
         22 => family.with("mean", a).with("sd", b).with("shift", c).build(),
         23 => family.fractile(0.3, a).with("cov", b).with("shift", c).build(),
+        26 => Bernoulli::new(a),
+        27 => Poisson::new(a),
+        28 => Discrete::new(&[a, b], &[c, 1.0]),
+        29 => Distribution::mixture([(0.7, Normal::new(a, b)?), (0.3, Gumbel::from_location_scale(c, 1.0)?)]),
+        30 => Distribution::from_exceedance(&[(a, 0.5), (b, c)], Tail::Exponential),
+        31 => Distribution::from_data(
+            &[a, b, c, 1.0, 2.0],
+            if d > 0.0 { Tail::Bounded } else { Tail::Exponential },
+        ),
         _ => family.fractile(a, b).with("cov", c).build(),
     }?;
     match rng.random_range(0..8) {
         0 => made.truncated(c, d),
         1 => made.max_of(d),
         2 => made.min_of(d),
+        3 => made.present(d),
         _ => Ok(made),
     }
 }

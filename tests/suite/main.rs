@@ -53,6 +53,8 @@ mod assessment;
 mod black_box;
 mod catalogue;
 mod corpus;
+#[cfg(feature = "data")]
+mod data;
 mod dependence;
 mod derivatives;
 mod design;
@@ -61,6 +63,7 @@ mod doubts;
 mod external;
 mod extremes;
 mod factors;
+mod fit;
 mod form;
 mod from_statrs;
 mod functions;

@@ -17,4 +17,6 @@ fn main() {
     let _ = with!(x; copula(x[0], x[1]) = Claiton(theta = 2.0););
     let _ = with!(x; copula(x[0], x[1]) = Frank(alpha = 2.0););
     let _ = with!(x; copula(x[0], x[1]) = Morgenstern(rho = 0.5););
+    let _ = with!(x; copula(x[0], x[1]) = Student(rho = 0.5););
+    let _ = with!(x; copula(x[0], x[1]) = Student(rho = 0.5, dof = 1.0););
 }
