@@ -5,7 +5,7 @@ use super::column::Column;
 use super::delimiter::{COMMA, Delimiter};
 use super::heading::Headings;
 use super::number::{Mark, is_number, meanings, only_mark};
-use super::row::{Cell, HeadRow, Row, Table};
+use super::row::{Cell, HeadRow, Row, Table, trimmed};
 use super::summary::Watch;
 use super::unit::is_unit;
 use crate::error::DataFault;
@@ -23,7 +23,10 @@ pub(super) fn read(
     let Headings { row: heading_row, width, named_width, columns } = headings;
     let watch = file.rows.is_none().then(|| Watch::new(columns.iter().map(|own| own.column).collect()));
     let columns = columns.into_iter().map(|heading| Column::new(file, heading)).collect();
+    let below: Vec<_> =
+        head.iter().filter(|row| row.number > heading_row && file.takes(row.number)).collect();
     let mut body = Body {
+        usual_row: UsualRow::of(&below),
         file,
         delimiter,
         width,
@@ -58,7 +61,28 @@ fn usual_mark<'a>(rows: impl Iterator<Item = &'a HeadRow>, delimiter: Option<Del
     (shown.iter().all(|&own| own == mark) && custom.is_none_or(|own| own == mark)).then_some(mark)
 }
 
+/// What the first rows are like.
+#[derive(Clone, Copy)]
+struct UsualRow {
+    /// Their median width.
+    width: usize,
+    /// Whether three in four have it, and end in a number, so that a shorter row has lost a cell, and has not just left a remark out.
+    ends_in_number: bool,
+}
+
+impl UsualRow {
+    fn of(rows: &[&HeadRow]) -> Option<Self> {
+        let mut widths: Vec<usize> = rows.iter().map(|row| row.cells.len()).collect();
+        widths.sort_unstable();
+        let width = *widths.get(widths.len() / 2)?;
+        let mut usual = rows.iter().filter(|row| row.cells.len() == width);
+        let is_most = 4 * usual.clone().count() >= 3 * rows.len();
+        Some(Self { width, ends_in_number: is_most && usual.all(|row| is_number(&row.cells[width - 1])) })
+    }
+}
+
 struct Body<'a> {
+    usual_row: Option<UsualRow>,
     file: &'a DataFile,
     delimiter: Option<Delimiter>,
     /// The cells that a row should have, and how many of them are up to the last heading.
@@ -132,7 +156,14 @@ impl Body<'_> {
         let Some(delimiter) = self.delimiter else { return Ok(()) };
         let is_filled = |column: usize| !row.cell(column).is_empty();
         let has_digits = |column: usize| matches!(row.cell(column), Cell::Text(text) if text.starts_with(|own: char| own.is_ascii_digit()));
-        let is_ragged = (self.width..row.width()).any(is_filled)
+        let has_value = self.columns.iter().any(|own| is_filled(own.heading.column));
+        let is_unusual = |usual: UsualRow| {
+            // A comma within a number moves an empty last cell out of the table.
+            delimiter == COMMA && row.width() > usual.width.max(self.width)
+                || usual.ends_in_number && row.width() < usual.width.min(self.named_width)
+        };
+        let is_ragged = has_value && self.file.rows.is_none() && self.usual_row.is_some_and(is_unusual)
+            || (self.width..row.width()).any(is_filled)
             || delimiter == COMMA && (self.named_width..row.width()).any(has_digits)
             // With spaces between the cells, an empty one moves those after it.
             || delimiter == Delimiter::Spaces && row.width() < self.width;
@@ -153,11 +184,12 @@ impl Body<'_> {
             Some(Delimiter::Spaces) => b' ',
             _ => return Ok(()),
         };
-        let is_a_row = |line: &str| {
-            line.split(char::from(byte)).count() >= self.named_width
-                && line.split(char::from(byte)).any(is_number)
+        let swallows_rows = |column: &usize| {
+            let text = row.untrimmed(*column);
+            text.contains('\n')
+                && text.split(char::from(byte)).count() >= self.named_width
+                && text.split([char::from(byte), '\n']).map(trimmed).any(is_number)
         };
-        let swallows_rows = |column: &usize| matches!(row.cell(*column), Cell::Text(text) if text.contains('\n') && text.lines().skip(1).any(is_a_row));
         (0..row.width())
             .find(swallows_rows)
             .map_or(Ok(()), |column| Err(DataFault::OpenQuote { cell: row.name(column) }))

@@ -9,9 +9,15 @@ use crate::measurements::{Reading, Sample};
 use crate::text::printable;
 use crate::warning::Warning;
 
-/// The numbers that loggers and archives write for no value.
-const PLACEHOLDERS: [f64; 12] =
-    [-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, 999.9, 9999.0, 99999.0, -32768.0];
+/// The numbers that loggers and archives write for no value, with either sign.
+const PLACEHOLDERS: [f64; 16] = [
+    99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0, 6999.0, 7999.0,
+    8888.0, 32767.0, 32768.0,
+];
+/// So is any number beyond this, such as netCDF's 9.96921e36.
+const HUGE_PLACEHOLDER: f64 = 1e30;
+/// The most placeholders that are looked into.
+const MAX_PLACEHOLDERS: usize = 8;
 
 /// A cell's name and its text.
 type Witness = (String, String);
@@ -94,7 +100,9 @@ impl<'a> Column<'a> {
             Reading::Empty => {}
             _ => {
                 let is_new = |value: &f64| {
-                    PLACEHOLDERS.contains(value) && self.placeholders.iter().all(|own| own.0 != *value)
+                    (PLACEHOLDERS.contains(&value.abs()) || value.abs() > HUGE_PLACEHOLDER)
+                        && self.placeholders.len() < MAX_PLACEHOLDERS
+                        && self.placeholders.iter().all(|own| own.0 != *value)
                 };
                 if let Some(value) = reading.exact().filter(is_new) {
                     self.placeholders.push((value, row.name(column)));
@@ -169,10 +177,11 @@ impl<'a> Column<'a> {
     }
 }
 
-/// Whether a value lies further from all the others than they do from each other.
+/// Whether a value lies further from all the others than they do from each other, or is the only negative one.
 fn lies_apart(value: f64, readings: &[Reading]) -> bool {
     let others = readings.iter().filter_map(|reading| reading.number()).filter(|&own| own != value);
     let (least, greatest) =
         others.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), own| (low.min(own), high.max(own)));
-    least <= greatest && (least - value).max(value - greatest) > greatest - least
+    least <= greatest
+        && ((least - value).max(value - greatest) > greatest - least || value < 0.0 && least >= 0.0)
 }

@@ -2,7 +2,7 @@
 
 use super::delimiter::{COMMA, DELIMITERS, Delimiter};
 use super::heading::{Headings, not_found};
-use super::number::{Mark, is_two_whole_numbers};
+use super::number::{Mark, is_number, is_two_whole_numbers};
 use super::row::{Cell, HeadRow, Row, Table, Visitor, trimmed};
 use super::{DataFile, body, encoding};
 use crate::error::DataFault;
@@ -24,6 +24,10 @@ impl<'a> Text<'a> {
         match delimiter {
             Delimiter::Byte(delimiter) => Self { text: text.into(), delimiter },
             Delimiter::None => Self { text: text.into(), delimiter: UNUSED },
+            Delimiter::Spaces if is_aligned(text) => {
+                let parted = |line: &str| aligned_cells(line).collect::<Vec<_>>().join("\u{1f}") + "\n";
+                Self { text: text.lines().map(parted).collect(), delimiter: UNUSED }
+            }
             Delimiter::Spaces => {
                 let mut single = String::with_capacity(text.len());
                 for line in text.lines() {
@@ -39,6 +43,28 @@ impl<'a> Text<'a> {
             }
         }
     }
+}
+
+/// The cells of a line, if it takes two spaces to part them.
+fn aligned_cells(line: &str) -> impl Iterator<Item = &str> {
+    line.strip_prefix("# ").unwrap_or(line).split("  ").map(str::trim).filter(|cell| !cell.is_empty())
+}
+
+/// Whether the columns are aligned by wide gaps, and a single space stands within a cell such as `Load (kN)`.
+fn is_aligned(text: &str) -> bool {
+    /// The lines that are looked at.
+    const LINES: usize = 200;
+    let rows = text.lines().take(LINES).map(|line| aligned_cells(line).collect::<Vec<_>>());
+    let rows: Vec<_> = rows.filter(|cells| cells.len() > 1).collect();
+    let spaced = || rows.iter().flatten().filter(|cell| cell.contains([' ', '\t']));
+    let has_two_numbers =
+        |cell: &&str| cell.split_ascii_whitespace().filter(|word| is_number(word)).count() > 1;
+    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let full = rows.iter().filter(|cells| cells.len() == width).count();
+    spaced().any(|cell| cell.starts_with(char::is_alphabetic))
+        && !spaced().any(has_two_numbers)
+        && full > 1
+        && 2 * full > rows.len()
 }
 
 struct Line {
@@ -57,6 +83,10 @@ impl Row for Line {
 
     fn cell(&self, column: usize) -> Cell<'_> {
         Cell::Text(self.record.get(column).map_or("", trimmed))
+    }
+
+    fn untrimmed(&self, column: usize) -> &str {
+        self.record.get(column).unwrap_or_default()
     }
 }
 
@@ -146,6 +176,17 @@ fn layout(
                 _ => {}
             }
         }
+        let has_quoted_commas = below.iter().flat_map(|row| &row.cells).any(|cell| cell.contains(','));
+        if stated.is_none()
+            && delimiter == COMMA
+            && is_parted
+            && file.mark() == Some(Mark::Comma)
+            && !has_quoted_commas
+        {
+            let reason = "commas part its cells, so a decimal comma without quotes would split a number. Save it with \
+                          semicolons, or say `.delimiter(',')` if the numbers are whole";
+            return Err(DataFault::Format { reason: reason.into() });
+        }
         if stated.is_some() || is_parted || is_one_column {
             return Ok((delimiter, headings, head));
         }
@@ -171,7 +212,7 @@ fn layout(
 
 /// Whether whole lines hold more than one number each, with spaces between.
 fn has_several_numbers(lines: &[&HeadRow]) -> bool {
-    lines.iter().any(|line| !super::number::is_number(&line.cells[0]) && line.cells[0].contains([' ', '\t']))
+    lines.iter().any(|line| !is_number(&line.cells[0]) && line.cells[0].contains([' ', '\t']))
 }
 
 /// Whether a file that commas part may as well be one column with decimal commas, under a heading such as `fc, MPa`.

@@ -31,7 +31,8 @@ fn folded(text: &str) -> String {
 fn with_unit(heading: &str) -> Option<(&str, &str)> {
     let bracketed = |(open, close): (char, char)| heading.strip_suffix(close)?.split_once(open);
     let parted = || [", ", " / ", " in "].into_iter().find_map(|between| heading.rsplit_once(between));
-    let (name, unit) = [('[', ']'), ('(', ')')].into_iter().find_map(bracketed).or_else(parted)?;
+    let (name, unit) =
+        [('[', ']'), ('(', ')'), ('（', '）')].into_iter().find_map(bracketed).or_else(parted)?;
     Some((trimmed(name), trimmed(unit)))
 }
 

@@ -39,9 +39,10 @@ pub(super) fn meanings(text: &str, units: &[String]) -> [Option<Reading>; 2] {
     let text = text.strip_prefix('=').unwrap_or(text);
     let text = text.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).unwrap_or(text);
     let text = text.strip_prefix('\'').unwrap_or(text);
-    let (reading, text): (fn(f64) -> Reading, _) = if let Some(limit) = text.strip_prefix(['<', '≤']) {
+    let (reading, text): (fn(f64) -> Reading, _) = if let Some(limit) = text.strip_prefix(['<', '≤', '＜'])
+    {
         (Reading::Below, limit.strip_prefix('=').unwrap_or(limit))
-    } else if let Some(limit) = text.strip_prefix(['>', '≥']) {
+    } else if let Some(limit) = text.strip_prefix(['>', '≥', '＞']) {
         (Reading::Above, limit.strip_prefix('=').unwrap_or(limit))
     } else {
         (Reading::Exact, text)

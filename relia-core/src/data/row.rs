@@ -40,6 +40,11 @@ pub(super) trait Row {
     /// The cell in this column, from 0. Beyond the row it is empty.
     fn cell(&self, column: usize) -> Cell<'_>;
 
+    /// The cell of a text file as it stands there, with the spaces and line breaks about it.
+    fn untrimmed(&self, _column: usize) -> &str {
+        ""
+    }
+
     /// The formula of a workbook's cell.
     fn formula(&self, _column: usize) -> Option<&str> {
         None

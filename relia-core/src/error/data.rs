@@ -106,6 +106,12 @@ pub enum DataFault {
         /// The cell.
         cell: String,
     },
+    /// The first row below the headings looks like more headings, although it has numbers.
+    #[non_exhaustive]
+    HeadingRow {
+        /// The row.
+        row: usize,
+    },
     /// A row looks like a mean, a total or a footer, and not like a measurement.
     #[non_exhaustive]
     SummaryRow {
@@ -159,9 +165,10 @@ impl fmt::Display for DataFault {
             Self::NoValues { name } => write!(f, "the column `{}` has no values", shown(name)),
             Self::NotANumber { cell, text } => write!(
                 f,
-                "cell {cell} holds `{0}`, which is not a number or a limit such as `<0.5`. If it stands for no value, say so \
-                 with `.missing(\"{0}\")`; for a unit beside the number use `.unit(..)`, and for rows that are no data, \
-                 `.rows(..)` or `.skip_rows(..)`",
+                "cell {cell} holds `{0}`, which is not a number. Write a run-out as `>1e7`, and a value under a limit of \
+                 detection as `<0.5`: dropping those would bias a fit. For a unit beside the number use `.unit(..)`, and for \
+                 rows that are no data, `.rows(..)` or `.skip_rows(..)`. Only if nothing was measured, say \
+                 `.missing(\"{0}\")`",
                 shown(text)
             ),
             Self::WrongKind { cell, reason } => write!(f, "cell {cell} holds {reason}"),
@@ -186,14 +193,21 @@ impl fmt::Display for DataFault {
             Self::RaggedRow { row, cells, expected } => write!(
                 f,
                 "row {row} has {cells} cells where {expected} are expected, so its values may stand in the wrong columns. \
-                 A number may hold the delimiter without quotes. Correct the row, or leave it out with `.skip_rows([{row}])`"
+                 A number may hold the delimiter without quotes. Correct the row, or leave it out with `.skip_rows([{row}])`. If \
+                 the rows are right, read them with `.by_letter()` and `.rows(..)`"
             ),
             Self::OpenQuote { cell } => {
                 write!(
                     f,
-                    "a quotation mark opens cell {cell}, and it runs on over the rows below. Close it, or remove it"
+                    "a quotation mark opens cell {cell}, and it runs on over the rows below. Close it, or remove it; \
+                     if it means \"as above\", write that cell out"
                 )
             }
+            Self::HeadingRow { row } => write!(
+                f,
+                "row {row} looks like more headings, and not like a measurement. Leave it out with `.skip_rows([{row}])`, or \
+                 keep it with `.rows(..)`"
+            ),
             Self::SummaryRow { row, cell, text } => {
                 write!(
                     f,

@@ -96,3 +96,48 @@ fn other_files_and_bad_settings_are_refused() {
     refused!(DataFile::new(&large).column("fc"), "250 MB");
     assert!(!read("fc\n1\n\u{1b}[2J\n").unwrap_err().to_string().contains('\u{1b}'));
 }
+
+#[test]
+fn a_row_that_has_lost_or_gained_a_cell_is_refused() {
+    for delimiter in [",", ";", "\t"] {
+        let ditto = "id,site,fc\n1,Pier,31.5\n2,\",32.5\n3,\",33.5\n";
+        refused!(read(ditto.replace(',', delimiter)), "B3", "as above");
+    }
+    refused!(read("id,fc,site\n1,31.5,Pier\n2,32.5,\"\n3,33.5,\"\n"), "C3", "as above");
+    refused!(read("id,fc,remark\n1,31.2,\n2,36,5,\n3,33.1,cracked\n"), "row 3");
+    refused!(read("id,h,fc,rho\n1,0.8,31.2,2310\n2,36.5,2350\n3,2.4,33.0,2330\n4,3.1,29.8,2300\n"), "row 3");
+    refused!(read("t,fc,b\n1,31.2,7\n2,36.5,8\n3,33.1,8\n4,3"), "row 5");
+    refused!(
+        read("site    fc   h    note\nAlton   412  3.2  ok\nMill 2  455  3.9\nBury    530  4.1  ok\n"),
+        "row 3"
+    );
+    refused!(read_with("id,fc,note\n1,31,2\n2,36,5\n", "fc", |file| file.decimal(',')), "semicolons");
+}
+
+#[test]
+fn more_headings_a_lone_sign_and_footers_are_not_values() {
+    refused!(read("no;depth;fc\n1;2;3\n1;0,8;31,2\n2;1,6;36,5\n"), "row 2", ".skip_rows([2])");
+    refused!(read("id;fc;S\n-;1;MPa\n1;0,312;200\n2;0,365;210\n"), "row 2", "more headings");
+    refused!(read("id;fc;\n;7;28\nC1;20;31\nC2;21;33\n"), "row 2", "more headings");
+    refused!(read("id,q,fc\n1,,0.7\n2,<,0.5\n"), "B3", "<0.5");
+    refused!(read("id;fc\nK1;31\nK2;33\nK3;35\nK4;33\nm;33\ns;2\n"), "A6");
+    refused!(read("id,fc\nC1,31\nC2,33\nC3,35\n\nfck,27\nf5,26\n"), "A6");
+    refused!(read("id,fc\nC1,31\nC2,33\nSeries mean,32\nD1,35\n"), "A4");
+}
+
+#[test]
+fn aligned_columns_may_have_spaces_in_their_cells() -> Outcome {
+    let text = "Core no  Load (kN)  fc (MPa)\nPier 1   245.1      31.2\nPier 2   286.2      36.5\n";
+    assert_eq!(read(text)?.values()?, [31.2, 36.5]);
+    Ok(())
+}
+
+#[test]
+fn the_usual_codes_for_no_value_raise_a_doubt() -> Outcome {
+    for values in ["1.2\n99.00\n1.9", "900\n-999\n4480", "3\n9.96921e36\n4", "3\n-7999\n4"] {
+        let sample = read(format!("fc\n{values}\n"))?;
+        assert!(matches!(sample.warnings(), [relia::Warning::LikelyPlaceholder { .. }]), "{values}");
+    }
+    assert!(read("fc\n80\n99\n120\n")?.warnings().is_empty());
+    Ok(())
+}
