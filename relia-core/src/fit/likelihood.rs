@@ -32,6 +32,13 @@ impl EarlierTests {
         self.dof + f64::from(self.count > 0.0)
     }
 
+    /// Twice the fall of the log-likelihood of their mean and their sd, from its greatest.
+    pub(super) fn deviance(&self, mean: f64, sd: f64) -> f64 {
+        let of_mean = self.count * ((mean - self.mean) / sd).powi(2);
+        let ratio = (self.sd / sd).powi(2);
+        of_mean + if self.dof > 0.0 { self.dof * (ratio - 1.0 - ratio.ln()) } else { 0.0 }
+    }
+
     fn ln_likelihood(&self, mean: f64, sd: f64) -> f64 {
         let squares = self.dof * (self.sd / sd).powi(2) + self.count * ((mean - self.mean) / sd).powi(2);
         -self.size() * sd.ln() - 0.5 * squares

@@ -135,7 +135,7 @@ fn diagnose(coordinates: &Coordinates, y: &[f64]) -> Option<FitFault> {
             "dof" if family.kind == Kind::Located && y < DOF_COORDINATES.start() + NEAR_END => {
                 ("shrinks", "Too many values are equal: `fix` it, or fit another family")
             }
-            _ if y < VANISHED || y > FURTHEST - NEAR_END => (
+            _ if !(VANISHED..=FURTHEST - NEAR_END).contains(&y) => (
                 "goes to an end of its range",
                 "The values may be nearly all equal or censored, or far from a fixed argument",
             ),

@@ -26,6 +26,9 @@ const ADVANCE: f64 = 0.7;
 const MAX_ADVANCES: usize = 8;
 /// A ray starts with each edge at least this far below its likeliest gap, in the logarithm. On a value it could not move.
 const INSIDE_EDGE: f64 = 3.0;
+/// The logarithm of the narrowest gap of a lognormal or Fréchet edge, in sds of the sample. No value has so many digits
+/// that a narrower one would mean anything.
+const NARROWEST_GAP: f64 = -7.0;
 
 /// How far the log-likelihood may fall within an interval of this confidence `level`.
 fn cut_off(likelihood: &Likelihood, level: f64) -> Result<f64, Error> {
@@ -52,10 +55,10 @@ pub(super) fn interval(
     quantity: &dyn Fn(&[f64]) -> f64,
     level: f64,
 ) -> Result<(f64, f64), Error> {
-    let region = Region { likelihood, frame, floor: maximum.value - cut_off(likelihood, level)? };
+    let region = Region { likelihood, maximum, frame, floor: maximum.value - cut_off(likelihood, level)? };
     let mut origin = maximum.y.clone();
-    for k in 0..likelihood.coordinates.free_edges() {
-        origin[k] = origin[k].max(frame.centre[k] - INSIDE_EDGE);
+    for (edge, centre) in origin.iter_mut().zip(&frame.centre).take(likelihood.coordinates.free_edges()) {
+        *edge = edge.max(centre - INSIDE_EDGE);
     }
     // The posterior's mode is well inside, and so is a good origin where the maximum lies on a border of the search.
     let margin = 0.5 * (maximum.value - region.floor);
@@ -80,6 +83,7 @@ pub(super) fn interval(
 
 struct Region<'a> {
     likelihood: &'a Likelihood,
+    maximum: &'a Maximum,
     frame: &'a Frame,
     /// The log-likelihood on its border.
     floor: f64,
@@ -87,7 +91,21 @@ struct Region<'a> {
 
 impl Region<'_> {
     fn height(&self, y: &[f64]) -> f64 {
-        self.likelihood.at(y) - self.floor
+        if self.is_on_ridge(y) { f64::NEG_INFINITY } else { self.likelihood.at(y) - self.floor }
+    }
+
+    /// Whether the likelihood rises for ever from here, as a free edge closes in on a value. That is an artefact of a
+    /// density that may be infinite, and the region would follow it until rounding stopped it.
+    fn is_on_ridge(&self, y: &[f64]) -> bool {
+        let coordinates = &self.likelihood.coordinates;
+        let family = coordinates.family;
+        let is_singular = |(edge, place): (usize, usize)| match family.name {
+            "Weibull" | "Gamma" | "Beta" => {
+                coordinates.decode(y).arguments[2 + edge] < self.maximum.arguments[2 + edge].min(1.0)
+            }
+            _ => y[place] < (self.maximum.y[place] - INSIDE_EDGE).min(NARROWEST_GAP),
+        };
+        !family.may_touch_values() && coordinates.free().zip(0..coordinates.free_edges()).any(is_singular)
     }
 
     /// The last point inside the region, on the ray from `origin` in this direction of the frame.

@@ -79,6 +79,9 @@ impl FitResult {
             (0, _) => {}
             (count, _) => warnings.push(Warning::ValuesOutsideFit { count }),
         }
+        if goodness::priors_conflict(&likelihood, &arguments) {
+            warnings.push(Warning::PriorConflict);
+        }
         if coordinates.family.has_tail_shape()
             && coordinates.fixed[2].is_none()
             && arguments[2] < IRREGULAR_SHAPE
@@ -239,7 +242,7 @@ impl FitResult {
     }
 
     /// Anderson and Darling's A², which weighs misfit in the tails heavily. Under the right family it is mostly below 0.75.
-    /// `None` with censored values.
+    /// Censored values stand where the fit would put them, and so lower it.
     pub fn anderson_darling(&self) -> Option<f64> {
         self.0.anderson_darling
     }

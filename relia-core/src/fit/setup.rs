@@ -27,7 +27,8 @@ impl Fit {
                 Points::new(&peaks::over(sample, threshold, separation).about(&subject)?)
             }
             (None, Some(_)) => {
-                return Err(Fault::missing("a threshold", "`separated_by` needs `peaks_over`")).about(subject);
+                return Err(Fault::missing("a threshold", "`separated_by` needs `peaks_over`"))
+                    .about(subject);
             }
             (None, None) => Points::new(&sample.readings),
         };

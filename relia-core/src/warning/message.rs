@@ -251,6 +251,11 @@ impl fmt::Display for Warning {
                 "The fitted distribution ends short of {count} of the values, and so calls them impossible. Use \
                  `predictive()`, or maximum likelihood."
             ),
+            Self::PriorConflict => write!(
+                f,
+                "The values and the prior conflict, so the fit suits one of them or neither. Check the prior's units; for \
+                 `LogNormal`, `earlier_tests` takes the mean and the sd of the logarithm."
+            ),
             Self::IrregularShape { shape } => write!(
                 f,
                 "The shape is {}. Below -0.5 the distribution ends so abruptly that standard errors and intervals are rough. \

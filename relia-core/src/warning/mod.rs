@@ -249,6 +249,8 @@ pub enum Warning {
         /// About the value that a sample of the family exceeds once in a thousand.
         critical: f64,
     },
+    /// The values of a fit are very unlikely under its priors or its earlier tests.
+    PriorConflict,
     /// A distribution that was fitted by its moments ends short of some of the values.
     #[non_exhaustive]
     ValuesOutsideFit {

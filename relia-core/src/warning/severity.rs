@@ -78,6 +78,7 @@ impl Warning {
             | Self::ScenariosLeft { .. }
             | Self::NotSplit { .. }
             | Self::FamilyRejected { .. }
+            | Self::PriorConflict
             | Self::ValuesOutsideFit { .. }
             | Self::IrregularShape { .. }
             | Self::LikelyPlaceholder { .. }

@@ -6,7 +6,7 @@ use relia::prelude::*;
 
 #[test]
 fn port_pirie_gives_the_published_fits() -> Outcome {
-    let fit = Fit::new("Gev").run(&port_pirie())?;
+    let fit = Fit::new("Gev").run(port_pirie())?;
     for (name, value, error) in
         [("location", 3.874750, 0.02793), ("scale", 0.198044, 0.02025), ("shape", -0.050110, 0.09826)]
     {
@@ -17,7 +17,7 @@ fn port_pirie_gives_the_published_fits() -> Outcome {
     near!(fit.return_level(100.0)?, 4.6884, 2e-5);
     assert!(fit.warnings().is_empty() && fit.to_string().contains("4.6884"), "{fit}");
     for gumbel in [Fit::new("Gumbel"), Fit::new("Gev").fix("shape", 0.0)] {
-        let fit = gumbel.run(&port_pirie())?;
+        let fit = gumbel.run(port_pirie())?;
         near!(fit.parameter("location").unwrap(), 3.869444, 1e-6);
         near!(fit.parameter("scale").unwrap(), 0.194889, 1e-6);
     }
@@ -79,7 +79,7 @@ fn a_large_sample_gives_the_fit_of_all_its_values() -> Outcome {
 #[test]
 fn edges_and_fixed_arguments_have_their_closed_forms() -> Outcome {
     let values = [3.0, 7.5, 4.0, 12.0, 5.5];
-    assert_eq!(Fit::new("Uniform").run(&values)?.distribution().support(), (3.0, 12.0));
+    assert_eq!(Fit::new("Uniform").run(values)?.distribution().support(), (3.0, 12.0));
     let excess = Fit::new("Exponential").free("shift").run(values)?;
     assert_eq!(excess.parameter("shift"), Some(3.0));
     close!(excess.parameter("rate").unwrap(), 1.0 / 3.4, 1e-6);
@@ -122,7 +122,7 @@ fn the_ranking_finds_the_family_and_shows_the_tails() -> Outcome {
         "{ranking}"
     );
 
-    let fit = Fit::new("Normal").run(&port_pirie())?;
+    let fit = Fit::new("Normal").run(port_pirie())?;
     near!(fit.aicc(), 4.0 - 2.0 * fit.log_likelihood() + 12.0 / 62.0, 1e-12);
     // From scipy.stats.goodness_of_fit, with the same mean and sd.
     close!(fit.anderson_darling().unwrap(), 0.642466915, 1e-7);
@@ -143,5 +143,25 @@ fn a_report_has_the_plots_and_keeps_a_name_as_text() -> Outcome {
     );
     assert!(!html.contains("<b>level"));
     assert_eq!(serde_json::to_value(&fit).unwrap()["count"], 67);
+    Ok(())
+}
+
+#[test]
+fn a_prior_that_the_values_contradict_raises_a_doubt() -> Outcome {
+    let cores = [31.2, 36.5, 29.8, 34.1, 38.0, 33.3];
+    let conflicts =
+        |fit: Fit| Ok::<_, relia::Error>(fit.run(cores)?.warnings().contains(&relia::Warning::PriorConflict));
+    assert!(conflicts(Fit::new("Normal").prior("mean", Normal::new(4900.0, 300.0)?))?);
+    assert!(conflicts(Fit::new("LogNormal").earlier_tests(30.0, 5.0, 4.0, 4.0))?);
+    assert!(!conflicts(Fit::new("Normal").prior("mean", Normal::new(30.0, 3.0)?))?);
+    assert!(!conflicts(Fit::new("Normal").prior("mean", Uniform::new(25.0, 33.0)?))?);
+    assert!(!conflicts(Fit::new("LogNormal").earlier_tests(3.4, 5.0, 0.12, 4.0))?);
+    Ok(())
+}
+
+#[test]
+fn a_censored_value_does_not_hide_a_wrong_family() -> Outcome {
+    let sample = Sample::new(&[22.0, 36.5, 29.8, 44.1, 38.0, 33.3]).and_above(&[30.0]);
+    assert!(Fit::new("LogNormal").fix("cov", 0.05).run(&sample)?.has_doubts());
     Ok(())
 }

@@ -33,7 +33,7 @@ fn every_family_is_found_again_by_l_moments() -> Outcome {
 
 #[test]
 fn port_pirie_has_the_l_moment_estimates_of_lmoments3() -> Outcome {
-    let fit = Fit::new("Gev").estimator(Estimator::LMoments).run(&port_pirie())?;
+    let fit = Fit::new("Gev").estimator(Estimator::LMoments).run(port_pirie())?;
     for (name, value) in [("location", 3.8731476), ("scale", 0.2032223), ("shape", -0.0512118)] {
         near!(fit.parameter(name).unwrap(), value, 2e-6, "{name}");
     }

@@ -125,8 +125,8 @@ fn a_small_sample_lowers_beta_by_what_quadrature_says() -> Outcome {
     let exact = relia::classical::exact_pf(&strength, &Gumbel::from_mean_cov(12.0, 0.15)?)?;
     let problem = problem! { fc ~ { strength }; S ~ Gumbel(mean = 12.0, cov = 0.15); limit g = fc - S; }?;
     close!(Assessment::new().run(&problem)?.pf(), exact, 0.07);
-    let level = Fit::new("Gev").run(&port_pirie())?.predictive();
+    let level = Fit::new("Gev").run(port_pirie())?.predictive();
     // With an uncertain shape, the level of the best fit's 1,000 years comes over twice as often.
-    assert!(level.sf(Fit::new("Gev").run(&port_pirie())?.return_level(1000.0)?) > 2e-3);
+    assert!(level.sf(Fit::new("Gev").run(port_pirie())?.return_level(1000.0)?) > 2e-3);
     Ok(())
 }
