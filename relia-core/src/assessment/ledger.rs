@@ -6,10 +6,10 @@ use crate::form::Form;
 use crate::learning::{ActiveLearning, LearningResult};
 use crate::numeric::random::derive_seed;
 use crate::problem::Problem;
-use crate::sampling::{DEFAULT_COV, Method, Options, Run, SamplingResult, UndefinedSamples};
+use crate::sampling::{DEFAULT_COV, Method, MonteCarlo, Options, Run, SamplingResult, UndefinedSamples};
 use crate::sorm::{Sorm, SormResult};
 use crate::system::{SystemForm, SystemResult};
-use crate::warning::Warning;
+use crate::warning::{Warning, merge};
 
 /// The most of what is left that a search may spend on external models. The rest is kept so that there is a figure.
 const SEARCH_SHARE: f64 = 0.8;
@@ -284,6 +284,10 @@ impl<'a> Ledger<'a> {
         sampling.seed = self.options.seed;
         if !confirmed {
             sampling.warnings.push(Warning::Unconfirmed);
+        }
+        if sampling.method != MonteCarlo::METHOD {
+            let hidden = self.run.problem().hidden_value_doubt(sampling.pf())?;
+            merge(&mut sampling.warnings, hidden);
         }
         sampling.undefined = self.undefined.take();
         let components = self.system.iter().flat_map(SystemResult::components);

@@ -13,6 +13,10 @@ const MAX_WARM_STARTS: usize = 8;
 const STEP: f64 = 1e-3;
 /// The same on an external model, whose β has some three digits.
 const NOISY_STEP: f64 = 3e-2;
+/// A step that moves β by more than this is too long, as it is for a probability near 1. It is cut to a tenth, up to the
+/// next number of times.
+const LONGEST_CHANGE: f64 = 0.01;
+const MAX_SHORTENINGS: usize = 9;
 
 /// The method of a design study.
 #[derive(Clone, Debug, Default)]
@@ -113,7 +117,7 @@ impl<'a> Solver<'a> {
     fn slope_of_sum(&mut self, problem: &Problem, beta: f64, k: usize) -> Result<Option<f64>, Error> {
         let params = problem.model().params();
         let share = if problem.facts().is_noisy() { NOISY_STEP } else { STEP };
-        let step = share * if params[k].is_normal() { params[k].abs() } else { 1.0 };
+        let mut step = share * if params[k].is_normal() { params[k].abs() } else { 1.0 };
         let mut beta_at = |value: f64| {
             let moved = problem.with_param(&params.names()[k], value);
             match moved.and_then(|own| self.method.form.solve_whole(&own, own.component("A design study")?)) {
@@ -125,7 +129,15 @@ impl<'a> Solver<'a> {
                 Err(_) => Ok(None),
             }
         };
-        let slope = match (beta_at(params[k] - step)?, beta_at(params[k] + step)?) {
+        let mut ends = (beta_at(params[k] - step)?, beta_at(params[k] + step)?);
+        for _ in 0..if problem.facts().is_noisy() { 0 } else { MAX_SHORTENINGS } {
+            if [ends.0, ends.1].into_iter().flatten().all(|own| (own - beta).abs() <= LONGEST_CHANGE) {
+                break;
+            }
+            step *= 0.1;
+            ends = (beta_at(params[k] - step)?, beta_at(params[k] + step)?);
+        }
+        let slope = match ends {
             (Some(below), Some(above)) => 0.5 * (above - below) / step,
             (None, Some(above)) => (above - beta) / step,
             (Some(below), None) => (beta - below) / step,

@@ -15,6 +15,10 @@ use std::sync::Arc;
 const MAX_POINTS: f64 = 1e7;
 /// The fewest values from which a tail's scale can be told.
 const LEAST_VALUES: f64 = 5.0;
+/// The first row's value has all the probability below it. If that value is rarer than this, the lump may govern pf.
+const RAREST_FIRST_ROW: f64 = 0.1;
+/// The least of the data is a lump, and no part of a smooth curve, if this share equals it and fewer equal the next.
+const LUMP: f64 = 0.2;
 /// The knots through data are at least this far apart in logit F, which is about a quarter of an sd near the median.
 /// Closer ones would follow the chance gaps between values, and give a search false minima.
 const KNOT_SPACING: f64 = 0.4;
@@ -81,7 +85,7 @@ impl Distribution {
     /// # Errors
     ///
     /// [`Error::Invalid`] if there are under two rows or over 1e7, a probability is not above 0 and at most 1, the
-    /// probabilities do not fall as the values rise, or the tail given has nothing beyond the last row.
+    /// probabilities do not fall as the values rise, the first is under 0.1, or the tail given has nothing beyond the last row.
     pub fn from_exceedance(rows: &[(f64, f64)], tail: Tail) -> Result<Self, Error> {
         const SUBJECT: &str = "from_exceedance";
         Range::Between(2.0, MAX_POINTS).check("the number of rows", rows.len() as f64).about(SUBJECT)?;
@@ -108,6 +112,12 @@ impl Distribution {
             );
             return Err(Fault::out_of_range(what, (-after.0).exp(), requirement)).about(SUBJECT);
         }
+        if rows.iter().all(|row| row.1 < RAREST_FIRST_ROW) {
+            let what = format!("the probability of exceeding the first value, {}", short(points[0].1));
+            let requirement = "at least 0.1, since that value stands for all below it. Add a row for a common value, \
+                               or one with a probability of 1 for the least";
+            return Err(Fault::out_of_range(what, (-points[0].0).exp(), requirement)).about(SUBJECT);
+        }
         let knots = knots(&points);
         let last = knots[knots.len() - 1];
         let upper = tail.end(last, 1.0, last.slope)?;
@@ -123,8 +133,8 @@ impl Distribution {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if there are under 5 values or over 1e7, one is not finite, all are equal, or the tail given
-    /// has nothing beyond them.
+    /// [`Error::Invalid`] if there are under 5 values or over 1e7, one is not finite, all are equal, the least is a lump such
+    /// as the zeros of a load that is often absent, or the tail given has nothing beyond them.
     pub fn from_data(values: &[f64], tail: Tail) -> Result<Self, Error> {
         const SUBJECT: &str = "from_data";
         let n = values.len() as f64;
@@ -138,6 +148,15 @@ impl Distribution {
         let points = spaced_points(&sorted);
         if points.len() < 2 {
             return Err(Fault::out_of_range("the range of the values", 0.0, "above zero")).about(SUBJECT);
+        }
+        let mut counts = sorted.chunk_by(|a, b| a == b).map(|equal| equal.len() as f64);
+        if let (Some(least), Some(next)) = (counts.next(), counts.next())
+            && least > LEAST_VALUES.max(LUMP * n).max(2.0 * next)
+        {
+            let what = format!("the number of values that equal the least, {}", short(sorted[0]));
+            let requirement = "small, for a smooth curve. If they are zeros, leave them out and use `.present(p)`; \
+                               otherwise use `Distribution::mixture`";
+            return Err(Fault::out_of_range(what, least, requirement)).about(SUBJECT);
         }
         let knots = knots(&points);
         let lower = tail.end(knots[0], -1.0, mean_excess(sorted.iter().copied()))?;

@@ -1,6 +1,7 @@
 //! One scenario of a problem, as a result lists it and as a problem of its own.
 
 use super::{Limit, Problem, Request, used_variables};
+use crate::distribution::Part;
 use crate::error::{About, Error};
 use crate::model::{ScenarioModel, ScenarioTree};
 use crate::named::Named;
@@ -125,6 +126,23 @@ impl Problem {
     /// The doubt about a variable of this tree that cannot fork.
     pub(crate) fn unsplit_doubt(&self, tree: &ScenarioTree) -> Option<Warning> {
         tree.unsplit.map(|i| Warning::NotSplit { variable: self.model.names()[i].clone() })
+    }
+
+    /// That doubt, for a sampler that has found this `pf`: only if a value lies between likelier ones, where no tail leads to it,
+    /// and is too rare to be met by chance but likely enough to matter.
+    pub(crate) fn hidden_value_doubt(&self, pf: f64) -> Result<Option<Warning>, Error> {
+        /// A value that is rarer than this is seldom met by a check.
+        const RARE: f64 = 1e-4;
+        /// It matters if its probability is this share of pf.
+        const MATTERS: f64 = 0.02;
+        let Some(tree) = self.scenario_tree()? else { return Ok(None) };
+        let parts = tree.unsplit.and_then(|i| self.model.marginal(i)?.parts());
+        let is_hidden = |own: &[(f64, Part)]| {
+            (MATTERS * pf..RARE).contains(&own[1].0) && own[1].0 < own[0].0.min(own[2].0)
+        };
+        Ok(self
+            .unsplit_doubt(&tree)
+            .filter(|_| parts.is_some_and(|parts| parts.all.windows(3).any(is_hidden))))
     }
 
     /// Gives [`Error::NoFailureSurface`] if a limit depends on no random variable, as may happen within a scenario.

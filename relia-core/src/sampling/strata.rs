@@ -29,6 +29,8 @@ const MOST_LEFT: f64 = 0.2;
 const PILOT_COV: f64 = 0.25;
 /// The most that such a run takes of what is left of the budget.
 const PILOT_SHARE: f64 = 0.15;
+/// The most that all of them take. The rest is for the later runs, or for sampling the whole problem as one.
+const LOOKING_SHARE: f64 = 0.6;
 /// The later runs aim at this share of the target, since the shares that they go by are rough.
 const AIM: f64 = 0.9;
 /// The rounds of later runs.
@@ -156,7 +158,8 @@ impl<'a> Strata<'a> {
                 return Ok(());
             }
             self.look_at(scenario)?;
-            if self.is_cancelled || self.left() == 0.0 || tree.remainder_is_within(NEGLIGIBLE * self.pf()) {
+            let is_spent = self.left() <= (1.0 - LOOKING_SHARE) * self.budget as f64;
+            if self.is_cancelled || is_spent || tree.remainder_is_within(NEGLIGIBLE * self.pf()) {
                 break;
             }
         }

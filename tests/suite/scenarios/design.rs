@@ -50,3 +50,17 @@ fn what_needs_one_design_point_works_within_a_scenario() -> Outcome {
     close!(Form::new().run(&within.with_param("surge", 1.0)?)?.beta(), 4.0 / 2.0_f64.sqrt(), 1e-9);
     Ok(())
 }
+
+#[test]
+fn the_slope_in_a_probability_near_one_is_right() -> Outcome {
+    let problem = problem! {
+        param p = 0.99;
+        R ~ Normal(mean = 10.0, sd = 1.0);
+        works ~ Bernoulli(p = p);
+        limit g = R - 5.0 - 6.0*(1.0 - works);
+    }?;
+    for point in Sweep::new("p", [0.99, 0.999, 0.99999]).run(&problem)?.points() {
+        close!(point.pf_slope().unwrap(), tail(5.0) - tail(-1.0), 1e-3);
+    }
+    Ok(())
+}

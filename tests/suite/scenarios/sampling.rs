@@ -1,6 +1,7 @@
 //! The samplers find a rare scenario that governs pf.
 
 use super::cases::{Case, barrier, entangled, linear};
+use super::tail;
 use crate::Outcome;
 use relia::prelude::*;
 use relia::{Error, SamplingResult};
@@ -87,5 +88,31 @@ fn the_settings_hold_for_the_sum() -> Outcome {
     assert!(warns!(cancelled, Warning::StoppedShort { cancelled: true, .. }));
     let counted = LineSampling::new().samples(20_000).run(&case.problem)?;
     close!(counted.pf(), case.pf, 0.01);
+    Ok(())
+}
+
+#[test]
+fn a_rare_middle_value_that_cannot_be_split_is_found_or_doubted() -> Outcome {
+    let problem = problem! {
+        f ~ Discrete(values = [1.0, 2.0, 3.0], weights = [0.7, 1e-7, 0.2999999]);
+        R ~ Normal(mean = 6.0, sd = 1.0);
+        normal_corr(R, f) = 0.2;
+        limit g = if f == 2.0 { R - 12.0 } else { R };
+    }?;
+    let result = Assessment::new().run(&problem)?;
+    assert!(warns!(result, Warning::NotSplit { .. }) || (result.pf() / 1.01e-7 - 1.0).abs() < 0.1);
+    Ok(())
+}
+
+#[test]
+fn the_greatest_of_rare_storms_may_have_none_at_the_median() -> Outcome {
+    let problem = problem! {
+        N ~ Poisson(mean = 0.1);
+        S ~ Normal(mean = 0.0, sd = 1.0).max_of(N);
+        limit g = 3.0 - S;
+    }?;
+    let exact = -(-0.1 * tail(3.0)).exp_m1();
+    close!(Form::new().run(&problem)?.pf(), exact, 5e-3);
+    close!(Assessment::new().run(&problem)?.pf(), exact, 0.08);
     Ok(())
 }

@@ -77,6 +77,9 @@ fn a_bad_table_is_refused_by_its_row() -> Outcome {
         Distribution::from_exceedance(&ROWS, Tail::Like(Uniform::new(0.0, 1.0)?)),
         "holds some of the probability"
     );
+    refused!(table(&[(0.1, 2e-3), (0.2, 4e-4)]), "first value, 0.1", "Add a row");
+    let mostly_zero: Vec<f64> = (0..100).map(|k| f64::from(k - 70).max(0.0)).collect();
+    refused!(Distribution::from_data(&mostly_zero, Tail::Exponential), ".present(p)");
     refused!(Distribution::from_data(&[2.0; 9], Tail::Bounded), "range of the values");
     refused!(Distribution::from_data(&[1.0, 2.0], Tail::Bounded), "number of values");
     Ok(())
