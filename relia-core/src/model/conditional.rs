@@ -2,7 +2,7 @@
 
 use super::family::Family;
 use super::formula::Formula;
-use crate::distribution::{Arguments, Distribution, EULER, GUMBEL_SD, Modifier, Normal, poisson_count};
+use crate::distribution::{Arguments, Distribution, EULER, GUMBEL_SD, Normal, poisson_count};
 use crate::error::{About, Error};
 use crate::trace::{Mode, Op, Real, Recorded, implicit_root};
 use relia_rules::Fault;
@@ -63,11 +63,7 @@ impl Conditional {
                 _ => None,
             });
         }
-        // A count that is random may be zero at the median.
-        let is_plain =
-            |modifier: &&Modifier<Formula>| modifier.values.len() > 1 || known(&modifier.values[0]).is_some();
-        let at_median =
-            family.with_modifiers_at(family.modifiers.iter().take_while(is_plain).count(), median)?;
+        let at_median = family.at_median(median)?;
         let standard: &[(&str, f64)] = match name {
             "Weibull" | "Frechet" | "Gamma" if given.contains(&"mean") => {
                 &[("mean", 1.0), ("cov", get("cov"))]

@@ -115,7 +115,15 @@ impl Family {
         self.with_modifiers_at(self.modifiers.len(), values)
     }
 
-    /// The same, with only the first `count` modifiers.
+    /// The same at the model's median. A random count of `max_of` may be zero there, and the parent then stands in.
+    pub(super) fn at_median(&self, median: &[f64]) -> Result<Distribution, Error> {
+        let has_no_draws = |modifier: &Modifier<Formula>| {
+            modifier.name.ends_with("_of") && modifier.values[0].with_gradient(median).0 == 0.0
+        };
+        self.with_modifiers_at(self.modifiers.iter().take_while(|own| !has_no_draws(own)).count(), median)
+    }
+
+    /// [`at`](Self::at), with only the first `count` modifiers.
     pub(super) fn with_modifiers_at(&self, count: usize, values: &[f64]) -> Result<Distribution, Error> {
         let value = |formula: &Formula| {
             formula.body.value(&formula.slots.iter().map(|&slot| values[slot]).collect::<Vec<_>>())

@@ -132,7 +132,7 @@ impl Model {
                     distribution.constant().is_none()
                 }
                 Kind::Conditional(conditional) => {
-                    median[i] = conditional.family.at(&median)?.from_standard(0.0);
+                    median[i] = conditional.family.at_median(&median)?.from_standard(0.0);
                     !conditional.determined
                 }
             };
