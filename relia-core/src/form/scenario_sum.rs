@@ -127,7 +127,7 @@ impl<R: Summand> ScenarioSum<R> {
         let (mut terms, mut pf) = (Vec::new(), 0.0);
         while let Some(scenario) = tree.visit()? {
             let is_hopeless = terms.is_empty() && scenario.probability * (most as f64) < 1.0 - MOST_LEFT;
-            let outcome = Outcome::of(solve(&problem.given(&scenario), &scenario))?;
+            let outcome = Outcome::of(solve(&problem.with_model_of(&scenario), &scenario))?;
             let term = Term { scenario, outcome };
             pf += term.contribution();
             terms.push(term);

@@ -91,7 +91,7 @@ impl Problem {
     /// [`Error::Invalid`] if the scenario is not one of this problem's.
     pub fn in_scenario(&self, scenario: &Scenario) -> Result<Self, Error> {
         match self.scenario_tree()?.map(|tree| tree.scenario(&scenario.ranks)).transpose()? {
-            Some(own) if own.name == scenario.name => Ok(self.given(&own)),
+            Some(own) if own.name == scenario.name => Ok(self.with_model_of(&own)),
             _ => Err(Fault::conflict(
                 &scenario.name,
                 "the problem's variables",
@@ -101,7 +101,7 @@ impl Problem {
         }
     }
 
-    pub(crate) fn given(&self, scenario: &ScenarioModel) -> Self {
+    pub(crate) fn with_model_of(&self, scenario: &ScenarioModel) -> Self {
         Self { model: scenario.model.clone(), ..self.clone() }
     }
 

@@ -168,7 +168,7 @@ impl<'a> Strata<'a> {
     }
 
     fn look_at(&mut self, scenario: ScenarioModel) -> Result<(), Error> {
-        let within = self.problem.given(&scenario);
+        let within = self.problem.with_model_of(&scenario);
         // A sampler cannot tell a limit that never fails from one that seldom does, but a global search can.
         let mut bound = 1.0;
         if within.facts().is_cheap() || scenario.model.dimension() == 0 {
@@ -207,7 +207,7 @@ impl<'a> Strata<'a> {
         let max_evaluations = Some((budget as u64).max(1));
         let options =
             Options { samples, target_cov, max_evaluations, seed, progress: None, ..self.options.clone() };
-        let within = self.problem.given(scenario).within(max_evaluations);
+        let within = self.problem.with_model_of(scenario).within(max_evaluations);
         match (self.sample)(Run::new(&within, &options, self.subject)?) {
             Ok(result) => {
                 self.samples += result.samples();

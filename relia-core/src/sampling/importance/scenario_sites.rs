@@ -104,7 +104,7 @@ fn at_places(problem: &Problem, sum: &ScenarioSum<Outline>) -> Vec<Component> {
         }
         if let Some(point) = place.point.as_ref().filter(|_| is_detailed && n <= MAX_SHAPED) {
             let limit = &problem.limits[problem.tree.members()[0]];
-            own.extend(shaped(&problem.given(scenario), limit, point, SHAPED_SHARE * share));
+            own.extend(shaped(&problem.with_model_of(scenario), limit, point, SHAPED_SHARE * share));
         }
         let own: Vec<_> =
             own.into_iter().filter_map(|component| carried(component, whole, scenario)).collect();
