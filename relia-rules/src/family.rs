@@ -238,3 +238,27 @@ pub fn check_modifier(name: &str, values: &[Option<f64>]) -> Result<(), Fault> {
         _ => Ok(()),
     }
 }
+
+/// Checks the family of an `observe` statement. `None` stands for an argument that is not known yet.
+pub fn check_observed(name: &str, arguments: &[(&str, Option<f64>)]) -> Result<(), Fault> {
+    const ADVICE: &str =
+        "a measurement needs an error, however small. For a value that is known exactly, use a `param`";
+    let rules = family(name)?;
+    rules.check_names(&arguments.iter().map(|argument| argument.0).collect::<Vec<_>>())?;
+    rules.check_values(arguments)?;
+    let is_exact = |own: &&(&str, Option<f64>)| {
+        own.0 == "value" || matches!(own.0, "sd" | "cov" | "sigma") && own.1 == Some(0.0)
+    };
+    arguments.iter().find(is_exact).map_or(Ok(()), |own| Err(Fault::conflict(own.0, "`observe`", ADVICE)))
+}
+
+/// Checks that a family can give this reading, whatever its arguments.
+pub fn check_reading(family: &str, reading: f64) -> Result<(), Fault> {
+    let requirement = match family {
+        _ if !reading.is_finite() => "a finite number",
+        "Bernoulli" if reading != 0.0 && reading != 1.0 => "0 or 1",
+        "Poisson" if reading < 0.0 || reading.fract() != 0.0 => "a whole number that is not negative",
+        _ => return Ok(()),
+    };
+    Err(Fault::out_of_range("a reading", reading, requirement))
+}

@@ -14,7 +14,8 @@ pub use dependence::{
 };
 pub use discrete::{MAX_POISSON_MEAN, check_weights, list_of};
 pub use family::{
-    FRACTILE_PROBABILITY, FamilyRules, check_modifier, check_order, family, modifier_arguments,
+    FRACTILE_PROBABILITY, FamilyRules, check_modifier, check_observed, check_order, check_reading, family,
+    modifier_arguments,
 };
 pub use fault::{Fault, nearest};
 pub use range::Range;

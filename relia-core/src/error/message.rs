@@ -121,6 +121,26 @@ impl Error {
                     "{method} cannot take `{variable}`, which is discrete, sometimes absent or a mixture; {advice}"
                 )
             }
+            Self::HasEvidence { method } => write!(
+                f,
+                "{method} cannot take evidence; use `Assessment`, `ImportanceSampling`, `MonteCarlo`, `Form`, `Sorm` or \
+                 `Posterior`, or leave the evidence out with `problem.prior()`"
+            ),
+            Self::ImpossibleEvidence { statement, earlier } => {
+                write!(f, "`{}` seems impossible: no values of the variables were found that agree with it", crate::text::printable(statement))?;
+                if *earlier > 0 {
+                    f.write_str(" and with the evidence before it")?;
+                }
+                f.write_str(if statement.contains("==") {
+                    ". A continuous quantity equals no value exactly: write `observe`, with the error of the measurement"
+                } else {
+                    ". Check its units and its direction, that it is not NaN, and the bounds of the distributions"
+                })
+            }
+            Self::NoConditionalPoint => f.write_str(
+                "no design point was found given the evidence, as happens where g or the evidence is infinite, or has a kink, a jump or no \
+                 slope; write each condition as a comparison, or use `Assessment`, which needs none",
+            ),
             Self::TooManyScenarios { most } => write!(
                 f,
                 "the {most} likeliest scenarios hold under half of the probability, so they are too many to solve one by \

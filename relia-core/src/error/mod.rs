@@ -222,6 +222,22 @@ pub enum Error {
         /// What to do instead.
         advice: &'static str,
     },
+    /// The method cannot take `given` or `observe`.
+    #[non_exhaustive]
+    HasEvidence {
+        /// The method.
+        method: String,
+    },
+    /// No values of the variables were found that agree with the evidence.
+    #[non_exhaustive]
+    ImpossibleEvidence {
+        /// The first statement with which none were found.
+        statement: String,
+        /// The number of statements before it.
+        earlier: usize,
+    },
+    /// The search for the posterior's mode, or for the design point given the evidence, did not converge.
+    NoConditionalPoint,
     /// The scenarios are so many that those which could be solved hold little of the probability.
     #[non_exhaustive]
     TooManyScenarios {

@@ -251,6 +251,42 @@ impl fmt::Display for Warning {
                 "The fitted distribution ends short of {count} of the values, and so calls them impossible. Use \
                  `predictive()`, or maximum likelihood."
             ),
+            Self::SurprisingEvidence { probability } => write!(
+                f,
+                "The model gives evidence like this a probability of about {}. The result rests on the far tails of the \
+                 distributions: check the units, the error of each measurement, and whether the model leaves something out.",
+                digits(probability.max(1e-300), 1)
+            ),
+            Self::UndefinedEvidence { share, point } => write!(
+                f,
+                "The evidence was NaN on {} of the samples, one of them at {point}. They were taken to contradict it. Give \
+                 the formula a value there, or keep the family's arguments in range.",
+                crate::text::percent(*share)
+            ),
+            Self::NotGaussian { sampled } => {
+                f.write_str(
+                    "Given the evidence, the variables are far from normal or the surface is far from flat",
+                )?;
+                if let Some(pf) = sampled {
+                    write!(f, ": sampling gives a pf of about {}", digits(*pf, 2))?;
+                }
+                f.write_str(". Use `Assessment`.")
+            }
+            Self::ModesLeft { found } => write!(
+                f,
+                "Given the evidence, there are more modes than the {found} that were followed, so the figures may be far off. \
+                 Each reading that leaves a sign or a member open multiplies them: state what you know of those, or use `MonteCarlo`."
+            ),
+            Self::SeveralModes { count } => write!(
+                f,
+                "The posterior has {count} modes, so its mean may lie where it has little probability. Look at its quantiles or \
+                 its plot."
+            ),
+            Self::RoughPosterior { effective } => write!(
+                f,
+                "The samples are worth {effective:.0} independent ones, and may leave part of the posterior out. Raise \
+                 `max_evaluations`, or compare several seeds."
+            ),
             Self::PriorConflict => write!(
                 f,
                 "The values and the prior conflict, so the fit suits one of them or neither. Check the prior's units; for \

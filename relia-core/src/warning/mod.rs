@@ -241,6 +241,44 @@ pub enum Warning {
         /// Its name.
         variable: String,
     },
+    /// The model makes the evidence unlikely. It is a note under one in a thousand, and a doubt under 1e-7.
+    #[non_exhaustive]
+    SurprisingEvidence {
+        /// About how often the model would give evidence so far from what it expects.
+        probability: f64,
+    },
+    /// The evidence was NaN on some samples, which were taken to contradict it.
+    #[non_exhaustive]
+    UndefinedEvidence {
+        /// Their share of the samples.
+        share: f64,
+        /// One of them.
+        point: Box<Named>,
+    },
+    /// The posterior is so far from normal about its design points that FORM or SORM is off.
+    #[non_exhaustive]
+    NotGaussian {
+        /// What a check by sampling gives for pf; `None` if the check had no clear outcome.
+        sampled: Option<f64>,
+    },
+    /// The posterior has more modes, or design points, than could be followed.
+    #[non_exhaustive]
+    ModesLeft {
+        /// Those that were.
+        found: usize,
+    },
+    /// The posterior has several modes, so its mean may lie where it has little probability.
+    #[non_exhaustive]
+    SeveralModes {
+        /// Their number.
+        count: usize,
+    },
+    /// The samples of a posterior are few, or may leave part of it out.
+    #[non_exhaustive]
+    RoughPosterior {
+        /// The number of independent samples that they are worth.
+        effective: f64,
+    },
     /// A sample is very unlikely to have come from the family that was fitted to it.
     #[non_exhaustive]
     FamilyRejected {

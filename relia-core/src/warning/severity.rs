@@ -2,6 +2,10 @@
 
 use super::Warning;
 
+/// Evidence that is less likely than this is more likely a slip in the model or in a unit. A rare event that did happen,
+/// such as a failure under a common load, has a probability down to about 1e-6.
+const INCREDIBLE: f64 = 1e-7;
+
 /// How much a [`Warning`] matters. A doubt is the greater of the two.
 ///
 /// Every result has `has_doubts()`, and prints its doubts above its figures and its notes below them.
@@ -32,8 +36,10 @@ impl Warning {
         // No arm takes the rest, so a new warning must be classed here before it compiles.
         match self {
             Self::InLimit { warning, .. } | Self::InScenario { warning, .. } => warning.severity(),
+            Self::SurprisingEvidence { probability } if *probability >= INCREDIBLE => Severity::Note,
 
             Self::FiniteDifferences
+            | Self::SeveralModes { .. }
             | Self::UnusedVariables { .. }
             | Self::IdleInputs { .. }
             | Self::ApproximateMoments
@@ -79,6 +85,11 @@ impl Warning {
             | Self::NotSplit { .. }
             | Self::FamilyRejected { .. }
             | Self::PriorConflict
+            | Self::SurprisingEvidence { .. }
+            | Self::UndefinedEvidence { .. }
+            | Self::ModesLeft { .. }
+            | Self::NotGaussian { .. }
+            | Self::RoughPosterior { .. }
             | Self::ValuesOutsideFit { .. }
             | Self::IrregularShape { .. }
             | Self::LikelyPlaceholder { .. }
