@@ -82,7 +82,7 @@ pub use named::Named;
 pub use output::Reportable;
 #[cfg(feature = "plot")]
 pub use output::plot::{Plot, SurfacePlot};
-pub use problem::{BlackBox, Limit, LimitState, Problem, Scenario, System};
+pub use problem::{BlackBox, Evidence, Limit, LimitState, Problem, Scenario, System};
 pub use relia_rules::Fault;
 pub use report::Report;
 pub use sampling::{

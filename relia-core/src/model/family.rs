@@ -26,9 +26,9 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Family {
-    pub(super) name: String,
-    pub(super) arguments: Vec<(String, Formula)>,
-    pub(super) modifiers: Vec<Modifier<Formula>>,
+    pub(crate) name: String,
+    pub(crate) arguments: Vec<(String, Formula)>,
+    pub(crate) modifiers: Vec<Modifier<Formula>>,
 }
 
 impl Family {
@@ -98,15 +98,34 @@ impl Family {
     }
 
     pub(super) fn bind(&mut self, scope: &Scope) -> Result<(), Fault> {
-        let modifiers = self.modifiers.iter_mut().flat_map(|m| &mut m.values);
+        self.formulas_mut().try_for_each(|formula| formula.bind(scope))
+    }
+
+    pub(crate) fn formulas_mut(&mut self) -> impl Iterator<Item = &mut Formula> {
         self.arguments
             .iter_mut()
             .map(|a| &mut a.1)
-            .chain(modifiers)
-            .try_for_each(|formula| formula.bind(scope))
+            .chain(self.modifiers.iter_mut().flat_map(|m| &mut m.values))
     }
 
-    pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+    /// The distribution, with a number for each of the [`formulas`](Self::formulas).
+    pub(crate) fn with_numbers(&self, numbers: &[f64]) -> Result<Distribution, Error> {
+        let mut numbers = numbers.iter().copied();
+        let mut next = |_: &Formula| numbers.next().unwrap_or(f64::NAN);
+        let arguments: Vec<_> = self.arguments.iter().map(|(name, formula)| (name, next(formula))).collect();
+        let own = Distribution::of(&self.name, &arguments)?;
+        self.modifiers.iter().try_fold(own, |own, modifier| own.modified(modifier.map(&mut next)))
+    }
+
+    /// The family as it is declared, with these words for each formula.
+    pub(crate) fn describe(&self, words: impl Fn(&Formula) -> String) -> String {
+        let arguments: Vec<_> =
+            self.arguments.iter().map(|(name, formula)| (name.clone(), words(formula))).collect();
+        let modifiers = self.modifiers.iter().map(|modifier| modifier.describe(&words));
+        declaration(&self.name, &arguments) + &modifiers.collect::<String>()
+    }
+
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
         self.arguments.iter().map(|a| &a.1).chain(self.modifiers.iter().flat_map(|m| &m.values))
     }
 
@@ -137,10 +156,7 @@ impl Family {
 
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let arguments: Vec<_> =
-            self.arguments.iter().map(|(name, formula)| (name.clone(), formula.source.clone())).collect();
-        f.write_str(&declaration(&self.name, &arguments))?;
-        self.modifiers.iter().try_for_each(|modifier| f.write_str(&modifier.describe(|v| v.source.clone())))
+        f.write_str(&self.describe(|formula| formula.source.clone()))
     }
 }
 

@@ -38,6 +38,11 @@ impl Formula {
         Self { names, slots: Vec::new(), source: source.into(), body }
     }
 
+    /// The expression itself, without the `let`s before it.
+    pub(crate) fn last_line(&self) -> String {
+        self.source.rsplit_once(";\n").map_or(self.source.as_str(), |own| own.1).into()
+    }
+
     pub(crate) fn bind(&mut self, scope: &Scope) -> Result<(), Fault> {
         self.slots = scope.slots(&self.names)?;
         Ok(())

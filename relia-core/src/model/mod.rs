@@ -220,6 +220,10 @@ impl Model {
         self.joint.has_alternatives
     }
 
+    pub(crate) fn has_alternatives_at(&self, variable: usize) -> bool {
+        self.joint.variables[variable].kind.has_alternatives()
+    }
+
     pub(crate) fn variable_names(&self) -> &Names {
         &self.joint.names
     }

@@ -33,7 +33,9 @@ pub(crate) fn problem_sheet(problem: &Problem) -> Sheet {
     let limits = problem.limits.iter().map(|limit| [limit.name.clone(), limit.source.clone()]);
     let sheet = Sheet { title: "Problem".into(), ..model_sheet(problem.model()) }
         .table(Table::new(["<limit", "<g, with failure at g <= 0"], limits));
-    sheet.table(Table::new(["<system"], problem.is_system().then(|| [problem.describe_system()])))
+    sheet
+        .table(Table::new(["<system"], problem.is_system().then(|| [problem.describe_system()])))
+        .table(Table::new(["<evidence"], problem.statements().iter().map(|own| [own.text.clone()])))
 }
 
 impl fmt::Display for Model {

@@ -30,13 +30,28 @@ pub(crate) use budget_setter;
 impl Problem {
     /// The account of the analysis under way, if it has external models.
     pub(crate) fn account(&self) -> Option<&Arc<Account>> {
-        self.limits.iter().find_map(Limit::account)
+        self.all_limits().find_map(Limit::account)
     }
 
     /// Runs a method on this problem, with at most `budget` calls of its external models. `threads` is a sampler's setting.
     /// If the method is not part of another, its result is told the calls really made, and the runs that failed.
+    ///
+    /// A problem with evidence is refused, so that no method can overlook it.
     #[inline]
     pub(crate) fn accounted<R: Accounted>(
+        &self,
+        method: &str,
+        budget: Option<u64>,
+        threads: Option<usize>,
+        run: impl FnOnce(&Problem) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        self.check_no_evidence(method)?;
+        self.accounted_with_evidence(method, budget, threads, run)
+    }
+
+    /// The same, for a method that takes evidence.
+    #[inline]
+    pub(crate) fn accounted_with_evidence<R: Accounted>(
         &self,
         method: &str,
         budget: Option<u64>,
@@ -46,7 +61,7 @@ impl Problem {
         if let Some(budget) = budget {
             Range::Positive.check("max_evaluations", budget as f64).about(method)?;
         }
-        if !self.limits.iter().any(|limit| limit.is_external) {
+        if !self.all_limits().any(|limit| limit.is_external) {
             return run(self);
         }
         if self.account().is_some() {
@@ -55,7 +70,7 @@ impl Problem {
         let account = Account::new(budget, threads);
         let outcome = run(&self.charged_to(&account));
         account.close();
-        settle(outcome, &account, self.limits.iter().any(|limit| limit.composed().is_some()))
+        settle(outcome, &account, self.all_limits().any(|limit| limit.composed().is_some()))
     }
 
     /// The problem for a part of the analysis under way, which has a budget of its own.
@@ -66,8 +81,14 @@ impl Problem {
         }
     }
 
-    fn charged_to(&self, account: &Arc<Account>) -> Self {
-        Self { limits: self.limits.iter().map(|limit| limit.charged_to(account)).collect(), ..self.clone() }
+    pub(super) fn charged_to(&self, account: &Arc<Account>) -> Self {
+        let charged =
+            |limits: &[Limit]| limits.iter().map(|limit| limit.charged_to(account)).collect::<Vec<_>>();
+        let mut evidence = self.evidence.clone();
+        if let Some(known) = evidence.as_mut().map(Arc::make_mut) {
+            known.limits = charged(&known.limits);
+        }
+        Self { limits: charged(&self.limits).into(), evidence, ..self.clone() }
     }
 
     /// The calls that the analysis under way has been charged so far.
@@ -77,7 +98,7 @@ impl Problem {
 
     /// The most calls of external models that one point takes, or 1 if there are none.
     pub(super) fn calls_per_point(&self) -> u64 {
-        let mut calls: Vec<_> = self.members().flat_map(Limit::distinct_calls).collect();
+        let mut calls: Vec<_> = self.evaluated().flat_map(Limit::distinct_calls).collect();
         calls.sort_unstable();
         calls.dedup();
         calls.len().max(1) as u64
@@ -114,9 +135,10 @@ fn settle<R: Accounted>(
 }
 
 /// A journal knows a closure by its names alone, so two closures with the same names would take each other's results.
-pub(super) fn check_journals(limits: &[Limit]) -> Result<(), Error> {
-    let runners: Vec<_> =
-        limits.iter().flat_map(Limit::runners).filter(|own| own.settings.journal.is_some()).collect();
+pub(super) fn check_journals<'a>(limits: impl Iterator<Item = &'a Limit>) -> Result<(), Error> {
+    let mut runners: Vec<_> =
+        limits.flat_map(Limit::runners).filter(|own| own.settings.journal.is_some()).collect();
+    runners.dedup_by(|a, b| Arc::ptr_eq(a, b));
     for (place, first) in runners.iter().enumerate() {
         for second in &runners[..place] {
             let is_same_code = std::ptr::addr_eq(Arc::as_ptr(&first.engine), Arc::as_ptr(&second.engine));

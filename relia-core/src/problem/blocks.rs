@@ -32,6 +32,8 @@ pub(crate) struct Blocks<'a> {
     transform: Bulk,
     /// The limits that the system uses.
     members: Vec<Member<'a>>,
+    /// The limits of the evidence.
+    evidence: Vec<Member<'a>>,
     /// A positive factor for each of the problem's limits. A system's g is built from the scaled values.
     pub(crate) scales: Vec<f64>,
     /// The calls of every runner that has ended.
@@ -39,7 +41,7 @@ pub(crate) struct Blocks<'a> {
 }
 
 struct Member<'a> {
-    /// Its place among the problem's limits.
+    /// Its place among the problem's limits, or among those of its evidence.
     index: usize,
     /// `None` if it is no formula, and is evaluated in batches.
     compiled: Option<Compiled<'a>>,
@@ -116,6 +118,11 @@ impl<'a> Blocks<'a> {
         let mut members: Vec<Member> = problem.tree.members().into_iter().map(member).collect();
         let transform = Bulk::new(&origin, |reals| model.trace_variables(reals));
         try_on_a_block(model, &transform, &mut members);
+        let of_evidence =
+            |(index, limit)| Member { index, compiled: Compiled::new(limit, model, &median), steps: None };
+        let mut evidence: Vec<Member> =
+            problem.evidence_limits().iter().enumerate().map(of_evidence).collect();
+        try_on_a_block(model, &transform, &mut evidence);
 
         let correlation_work =
             model.cholesky().map_or(0, |l| l.iter().filter(|&&entry| entry != 0.0).count());
@@ -124,7 +131,7 @@ impl<'a> Blocks<'a> {
             + correlation_work as f64
             + transform.cost
             + QUANTILE_WORK * model.curves().iter().map(Distribution::searched_share).sum::<f64>()
-            + members.iter().map(limit_work).sum::<f64>();
+            + members.iter().chain(&evidence).map(limit_work).sum::<f64>();
         let facts = problem.facts();
         Ok(Self {
             problem,
@@ -133,6 +140,7 @@ impl<'a> Blocks<'a> {
             calls_per_point: problem.calls_per_point(),
             transform,
             members,
+            evidence,
             scales: vec![1.0; problem.limits.len()],
             calls: AtomicU64::new(0),
         })
@@ -163,6 +171,7 @@ impl<'a> Blocks<'a> {
             memory: Memory::default(),
             limits: Column::several(self.problem.limits.len()),
             system: Column::ZERO,
+            evidence: Column::several(self.evidence.len()),
             calls: 0,
         }
     }
@@ -178,6 +187,7 @@ pub(crate) struct BlockRunner<'a> {
     /// Each limit's scaled values.
     limits: Vec<Column>,
     system: Column,
+    evidence: Vec<Column>,
     /// The evaluations so far. A point counts once for all the limits; if some are expensive, each call of
     /// those counts instead.
     pub(crate) calls: u64,
@@ -200,22 +210,51 @@ impl BlockRunner<'_> {
     /// g at the first `count` points of the columns `u`. A system's is NaN where NaN limits leave its state open.
     pub(crate) fn g(&mut self, u: &[Column], count: usize) -> Result<&[f64], Error> {
         let blocks = self.blocks;
+        let model = blocks.problem.model();
+        if let (Tree::Limit(_), Some(compiled)) = (&*blocks.problem.tree, &blocks.members[0].compiled) {
+            let z = scores(model, u, &mut self.z);
+            let x = variables(model, &blocks.transform, z, count, &mut self.transform);
+            self.calls += count as u64;
+            return Ok(compiled.run(model, x, count, &mut self.memory));
+        }
+        self.evaluate(u, count, &blocks.members, &[])?;
+        Ok(&self.system[..count])
+    }
+
+    /// The values of the evidence's limits at those points, and those of g if they are `wanted`.
+    pub(crate) fn evidence_and_g(
+        &mut self,
+        u: &[Column],
+        count: usize,
+        wanted: bool,
+    ) -> Result<(&[Column], &Column), Error> {
+        let blocks = self.blocks;
+        self.evaluate(u, count, if wanted { &blocks.members } else { &[] }, &blocks.evidence)?;
+        Ok((&self.evidence, &self.system))
+    }
+
+    fn evaluate(
+        &mut self,
+        u: &[Column],
+        count: usize,
+        members: &[Member],
+        evidence: &[Member],
+    ) -> Result<(), Error> {
+        let blocks = self.blocks;
         let problem = blocks.problem;
         let model = problem.model();
         let z = scores(model, u, &mut self.z);
         let x = variables(model, &blocks.transform, z, count, &mut self.transform);
-        if let (Tree::Limit(_), Some(compiled)) = (&*problem.tree, &blocks.members[0].compiled) {
-            self.calls += count as u64;
-            return Ok(compiled.run(model, x, count, &mut self.memory));
-        }
-
         let mut expensive_calls = 0;
         let shared = Shared::default();
         let request = Request { purpose: Purpose::Sample, shared: Some(&shared) };
-        for member in &blocks.members {
-            let limit = &problem.limits[member.index];
-            let out = &mut self.limits[member.index][..count];
-            let scale = blocks.scales[member.index];
+        for (place, member) in members.iter().chain(evidence).enumerate() {
+            let index = member.index;
+            let (limit, out, scale) = if place < members.len() {
+                (&problem.limits[index], &mut self.limits[index][..count], blocks.scales[index])
+            } else {
+                (&problem.evidence_limits()[index], &mut self.evidence[index][..count], 1.0)
+            };
             let mut calls = 0;
             if let Some(compiled) = &member.compiled {
                 simd::map(out, compiled.run(model, x, count, &mut self.memory), |g| g * scale);
@@ -238,7 +277,7 @@ impl BlockRunner<'_> {
             Cost::Expensive => expensive_calls,
         };
         self.system = system_values(&problem.tree, &self.limits);
-        Ok(&self.system[..count])
+        Ok(())
     }
 }
 

@@ -36,6 +36,11 @@ impl Argument {
 }
 
 impl Call {
+    /// Whether the two give the same outputs of one model.
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.model.runner, &other.model.runner) && self.outputs == other.outputs
+    }
+
     /// The model under its own names.
     pub(super) fn of(model: &BlackBox) -> Self {
         let arguments = model.runner.inputs.iter().cloned().map(Argument::Name).collect();

@@ -75,6 +75,7 @@ impl Problem {
         Self {
             model: self.model.clone(),
             limits: self.members().zip(replacements).map(replace).collect(),
+            evidence: self.evidence.clone(),
             tree: Arc::new(self.tree.among(&self.tree.members())),
             warnings: [&self.warnings, warnings].concat().into(),
         }

@@ -92,7 +92,12 @@ impl Limit {
     }
 
     pub(super) fn bind(&mut self, scope: &Scope) -> Result<(), Error> {
-        let subject = Subject(&self.name);
+        let name = self.name.clone();
+        self.bind_as(scope, format_args!("limit `{name}`"))
+    }
+
+    /// The same, with an error that names it as `subject`.
+    pub(super) fn bind_as(&mut self, scope: &Scope, subject: std::fmt::Arguments) -> Result<(), Error> {
         if self.is_external {
             self.evaluator.check(&subject.to_string())?;
         }
@@ -233,15 +238,6 @@ impl Limit {
     pub(super) fn linear(&self, slopes: Vec<f64>) -> Self {
         let evaluator = Arc::new(Traced(Arc::new(trace::linear(0.0, slopes))));
         Self { evaluator, is_external: false, ..self.clone() }
-    }
-}
-
-/// A limit, as an error names it.
-struct Subject<'a>(&'a str);
-
-impl std::fmt::Display for Subject<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "limit `{}`", self.0)
     }
 }
 

@@ -11,6 +11,7 @@ pub(crate) mod composed;
 mod curvature;
 mod differences;
 pub(crate) mod evaluator;
+mod evidence;
 mod examination;
 pub(crate) mod facts;
 mod fixed_inputs;
@@ -37,6 +38,8 @@ pub(crate) use blocks::{BlockRunner, Blocks};
 pub(crate) use budget::{Allowance, Budget};
 pub(crate) use curvature::{Directions, Principal};
 pub(crate) use evaluator::Request;
+pub(crate) use evidence::MAX_STATEMENTS;
+pub use evidence::{Evidence, OR_EQUAL};
 pub(crate) use facts::{ByCost, Concurrency, Cost, Facts, Tolerance};
 pub(crate) use learnt::{Learnt, LearntLimit};
 pub use limit::Limit;
@@ -61,6 +64,7 @@ pub struct Problem {
     model: Model,
     pub(crate) limits: Arc<[Limit]>,
     pub(crate) tree: Arc<Tree>,
+    evidence: Option<Arc<evidence::Known>>,
     /// What the system leaves out, and the doubts about its formulas.
     pub(crate) warnings: Arc<[Warning]>,
 }
@@ -104,7 +108,7 @@ impl Problem {
         for limit in &mut limits {
             limit.bind(&scope)?;
         }
-        accounting::check_journals(&limits)?;
+        accounting::check_journals(limits.iter())?;
         Scope::new(limits.iter().map(|limit| &limit.name)).about("the limits")?;
         let tree = system
             .resolve(&limits.iter().map(|limit| limit.name.as_str()).collect::<Vec<_>>())
@@ -113,10 +117,16 @@ impl Problem {
         limits.iter_mut().try_for_each(|limit| examination.apply(limit))?;
         let members = tree.members();
         let unused = unused_variables(&model, members.iter().map(|&k| &limits[k]));
-        Ok(Self::bound(model, limits, tree, unused))
+        Ok(Self::bound(model, limits, tree, None, unused))
     }
 
-    fn bound(model: Model, limits: Vec<Limit>, tree: Tree, unused: Vec<String>) -> Self {
+    fn bound(
+        model: Model,
+        limits: Vec<Limit>,
+        tree: Tree,
+        evidence: Option<Arc<evidence::Known>>,
+        unused: Vec<String>,
+    ) -> Self {
         let members = tree.members();
         let mut warnings =
             Vec::from_iter((!unused.is_empty()).then_some(Warning::UnusedVariables { names: unused }));
@@ -126,7 +136,8 @@ impl Problem {
             .collect();
         warnings.extend((!names.is_empty()).then_some(Warning::UnusedLimits { names }));
         merge(&mut warnings, members.iter().flat_map(|&k| limits[k].doubts.iter().cloned()));
-        Self { model, limits: limits.into(), tree: Arc::new(tree), warnings: warnings.into() }
+        merge(&mut warnings, evidence.iter().flat_map(|known| known.doubts.iter().cloned()));
+        Self { model, limits: limits.into(), tree: Arc::new(tree), evidence, warnings: warnings.into() }
     }
 
     /// The variables and parameters.
@@ -173,7 +184,13 @@ impl Problem {
         };
         let mut unused = unused_variables(&self.model, self.limits.iter());
         unused.retain(was_unused);
-        Self::bound(self.model.clone(), vec![self.limits[k].clone()], Tree::Limit(0), unused)
+        Self::bound(
+            self.model.clone(),
+            vec![self.limits[k].clone()],
+            Tree::Limit(0),
+            self.evidence.clone(),
+            unused,
+        )
     }
 
     /// The same limits on another model with the same names.
@@ -202,6 +219,16 @@ impl Problem {
         self.tree.members().into_iter().map(|k| &self.limits[k])
     }
 
+    /// Those limits, and those of the evidence.
+    pub(crate) fn evaluated(&self) -> impl Iterator<Item = &Limit> {
+        self.members().chain(self.evidence_limits())
+    }
+
+    /// The same, with the limits that the system leaves out.
+    fn all_limits(&self) -> impl Iterator<Item = &Limit> {
+        self.limits.iter().chain(self.evidence_limits())
+    }
+
     /// The system as it is written in `problem!`.
     pub(crate) fn describe_system(&self) -> String {
         self.tree.describe(&|k| self.limits[k].name.clone())
@@ -211,9 +238,9 @@ impl Problem {
         matches!(*self.tree, Tree::AtLeast(..))
     }
 
-    /// What holds for all the limits that the system uses.
+    /// What holds for all the limits that the system uses, and for the evidence.
     pub(crate) fn facts(&self) -> Facts {
-        self.members().map(Limit::facts).fold(Facts::FORMULA, Facts::worst)
+        self.evaluated().map(Limit::facts).fold(Facts::FORMULA, Facts::worst)
     }
 }
 

@@ -63,9 +63,22 @@ impl Surface<'_> {
 
     /// The Hessian of h, by rows.
     pub(super) fn composed_hessian(&mut self, u: &[f64], outer: &Outer, out: &mut [f64]) {
-        let n = u.len();
         self.hessian_from_values(u, Quantity::Outputs(&outer.by_output), out);
+        self.add_formula_hessian(u, outer, out);
+    }
 
+    /// As [`Surface::hessian`], but with no runs beyond the gradient's: the outputs of a formula are taken to be linear, as
+    /// Gauss and Newton do.
+    pub(crate) fn rough_hessian(&mut self, out: &mut [f64]) {
+        let u = self.memory.u.clone();
+        let Some(outer) = self.outer(&u, true) else { return self.hessian(out) };
+        out.fill(0.0);
+        self.add_formula_hessian(&u, &outer, out);
+    }
+
+    /// Adds all of the Hessian but the outputs' own curvature.
+    fn add_formula_hessian(&mut self, u: &[f64], outer: &Outer, out: &mut [f64]) {
+        let n = u.len();
         let linear = self.limit.linear(outer.by_input.clone());
         let mut exact = Surface::new(self.model, &linear);
         let mut hessian = vec![0.0; n * n];
