@@ -89,7 +89,7 @@ pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
     // A `LimitState` has its number of inputs in its type.
     let made = if inputs.iter().any(Input::is_slice) {
         let lengths = Input::lengths(&inputs);
-        quote!({ #lengths #private::Formulas::new(move |_, #request| { #answer }).get(0, #list, #source) })
+        quote!({ #lengths #private::Formulas::new(move |_, _, #request| { #answer }).get(0, 0, #list, #source) })
     } else {
         quote!(#root::LimitState::<{ #count }, _>::__new(const { #list }, const { #ignored }, #source, move |#request| { #answer }))
     };

@@ -4,6 +4,7 @@
 
 mod built_in;
 mod choice;
+pub mod evidence;
 pub mod external;
 mod fit;
 mod matrices;
@@ -49,22 +50,23 @@ pub trait Method<const NAME: u64, Arguments, Output> {
     fn call(self, arguments: Arguments) -> Output;
 }
 
-type Bodies = dyn Fn(usize, &mut Request<'_>) + Send + Sync;
+type Bodies = dyn Fn(usize, usize, &mut Request<'_>) + Send + Sync;
 
 /// All the formulas of one `problem!`. They are one closure, so that they can share what they capture.
 pub struct Formulas(Arc<Bodies>);
 
 impl Formulas {
-    pub fn new(bodies: impl Fn(usize, &mut Request<'_>) + Send + Sync + 'static) -> Self {
+    pub fn new(bodies: impl Fn(usize, usize, &mut Request<'_>) + Send + Sync + 'static) -> Self {
         Self(Arc::new(bodies))
     }
 
-    pub fn get(&self, index: usize, inputs: Inputs, source: &str) -> Formula {
+    /// Formula number `index`. Within a `for` statement, `item` is the turn of the loop.
+    pub fn get(&self, index: usize, item: usize, inputs: Inputs, source: &str) -> Formula {
         let bodies = self.0.clone();
         Formula::new(
             flatten(inputs),
             source,
-            Arc::new(Body(move |request: &mut Request<'_>| bodies(index, request))),
+            Arc::new(Body(move |request: &mut Request<'_>| bodies(index, item, request))),
         )
     }
 }

@@ -33,13 +33,15 @@ pub(super) fn check(scope: &Scope, errors: &mut Errors) {
     let values = values.chain(
         all.outputs().map(|output| output.name.clone()).filter(|name| !super::external::is_blank(name)),
     );
-    unique("name", values.chain(all.lets.iter().flat_map(bound_names)), errors);
+    let declared: Vec<Ident> = values.chain(all.lets.iter().flat_map(bound_names)).collect();
+    unique("name", declared.iter().cloned(), errors);
     unique("limit", all.limits.iter().map(|limit| limit.0.clone()), errors);
     unique("statement", all.systems.iter().map(|system| system.0.clone()), errors);
     (0..all.variables.len()).for_each(|index| variable(scope, index, errors));
     pairs(scope, errors);
     order_of_lets(scope, errors);
     super::external::check(scope, errors);
+    super::evidence::check(scope, &declared, errors);
     for (index, (_, value)) in all.params.iter().enumerate() {
         if !scope.uses(value, Site::Param(index)).is_fixed() {
             errors.on(
@@ -68,7 +70,7 @@ pub(super) fn check(scope: &Scope, errors: &mut Errors) {
 /// A name used above its `let` would mean the surrounding code's in plain Rust, and must not change in silence.
 fn order_of_lets(scope: &Scope, errors: &mut Errors) {
     let all = scope.statements;
-    let (mut earlier, mut done): (Vec<Ident>, _) = (Vec::new(), [0; 5]);
+    let (mut earlier, mut done): (Vec<Ident>, _) = (Vec::new(), [0; 6]);
     for (local, &place) in all.lets.iter().zip(&all.places) {
         let variables = (done[0]..place[0]).flat_map(|index| scope.of_variable(index)).map(|(expr, _)| expr);
         let pairs = all.pairs[done[2]..place[2]].iter().flat_map(|pair| pair.value.expressions());
@@ -81,6 +83,7 @@ fn order_of_lets(scope: &Scope, errors: &mut Errors) {
                 .chain(pairs)
                 .chain(named)
                 .chain(all.externals[done[4]..place[4]].iter().flat_map(|external| external.values()))
+                .chain(all.evidence[done[5]..place[5]].iter().flat_map(|group| group.expressions()))
                 .flat_map(|expr| scope.free_names(syn::Stmt::Expr(expr.clone(), None))),
         );
         for used in bound_names(local).iter().filter_map(|name| earlier.iter().find(|used| *used == name)) {
@@ -99,7 +102,7 @@ fn unique(kind: &'static str, names: impl Iterator<Item = Ident>, errors: &mut E
 }
 
 /// Puts a fault on the argument that it names, or else on the call's name.
-fn blame(call: &Call, fault: &Fault, errors: &mut Errors) {
+pub(super) fn blame(call: &Call, fault: &Fault, errors: &mut Errors) {
     match call.arguments.iter().rev().find(|argument| {
         [argument.key.as_str(), relia_rules::list_of(&argument.key)].map(Some).contains(&fault.culprit())
     }) {
@@ -146,7 +149,11 @@ fn variable(scope: &Scope, index: usize, errors: &mut Errors) {
             }
         }
     }
-    for (name, values) in &variable.modifiers {
+    modifiers(&variable.modifiers, errors);
+}
+
+pub(super) fn modifiers(modifiers: &[(Ident, Vec<Expr>)], errors: &mut Errors) {
+    for (name, values) in modifiers {
         let (text, known): (_, Vec<_>) = (name.to_string(), values.iter().map(literal).collect());
         match relia_rules::modifier_arguments(&text) {
             Err(fault) => errors.on(name, fault),

@@ -82,7 +82,7 @@ impl External {
     }
 }
 
-/// Only a limit may use an output, and a model's inputs must differ in name.
+/// Only a limit or evidence may use an output, and a model's inputs must differ in name.
 pub(super) fn check(scope: &Scope, errors: &mut Errors) {
     let all = scope.statements;
     let mut refuse = |expr: &Expr, outputs: &[usize]| {
@@ -92,7 +92,10 @@ pub(super) fn check(scope: &Scope, errors: &mut Errors) {
             let advice = "to feed one program with another's results, run both from one script or closure";
             errors.on(
                 expr,
-                format!("`{}` is an external output, which only a limit may use; {advice}", output.name),
+                format!(
+                    "`{}` is an external output, which only a limit or evidence may use; {advice}",
+                    output.name
+                ),
             );
         }
     };

@@ -1,7 +1,9 @@
 //! `problem!`: expands to the same builder calls that a user could write.
 
 mod check;
+mod evidence;
 mod external;
+mod margin;
 mod mutation;
 mod parse;
 mod scope;
@@ -28,6 +30,8 @@ struct Expander<'a> {
     eager: Vec<TokenStream>,
     /// The arms of that closure.
     formulas: Vec<TokenStream>,
+    /// Within a `for` statement: the code that binds the loop's names in a formula.
+    turn: Option<TokenStream>,
 }
 
 pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
@@ -42,6 +46,7 @@ pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
         errors,
         eager: Vec::new(),
         formulas: Vec::new(),
+        turn: None,
     };
     for (_, local) in all.lets.iter().enumerate().filter(|(k, _)| this.scope.runs_once(*k)) {
         let statements = body::plain(&[Stmt::Local(local.clone())], &krate, &mut this.errors).statements;
@@ -55,6 +60,8 @@ pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
     let calls: Vec<_> =
         all.externals.iter().enumerate().map(|(index, own)| this.external(index, own)).collect();
     let limits: Vec<_> = (0..all.limits.len()).map(|index| this.limit(index)).collect();
+    let evidence: Vec<_> =
+        all.evidence.iter().enumerate().map(|(index, own)| this.evidence(index, own)).collect();
     let warnings = unused_variables(&this.scope);
     let Expander { errors, eager, formulas, .. } = this;
     errors.finish()?;
@@ -67,29 +74,42 @@ pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
     let [result, builder, table, index, request] =
         ["problem", "builder", "formulas", "index", "request"].map(hidden);
     let (limits, bound) = (limits.iter(), hidden("calls"));
-    let problem = if calls.is_empty() {
-        quote!(#root::Problem::system(#builder, [#(#limits),*], #system))
+    let (list, item, own) = (hidden("evidence"), hidden("item"), hidden("own"));
+    let (binding, limits, seen) = if calls.is_empty() {
+        (quote!(), quote!(#(#limits),*), quote!(#list))
     } else {
-        quote!({
-            let #bound = [#(#calls?),*];
-            #root::Problem::system(#builder, [#(#private::external::calling(#limits, &#bound)),*], #system)
-        })
+        (
+            quote!(let #bound = [#(#calls?),*];),
+            quote!(#(#private::external::calling(#limits, &#bound)),*),
+            quote!(#list.into_iter().map(|#own| #private::evidence::calling(#own, &#bound))),
+        )
     };
+    let mut problem = quote!(#root::Problem::system(#builder, [#limits], #system));
+    if !evidence.is_empty() {
+        problem = quote!({
+            let mut #list = ::std::vec::Vec::<#root::Evidence>::new();
+            #(#evidence)*
+            #problem?.with_evidence(#seen)
+        });
+    }
     let (allow, arms) = (allowances(), 0..formulas.len());
     Ok(quote!({
         #(#warnings)*
         #allow
         let #result = {
             #(#eager)*
-            let #table = #private::Formulas::new(move |#index: usize, #request: &mut #private::Request<'_>| {
+            let #table = #private::Formulas::new(move |#index: usize, #item: usize, #request: &mut #private::Request<'_>| {
+                let _ = #item;
                 match #index {
                     #(#arms => { #formulas })*
                     _ => ::core::unreachable!(),
                 }
             });
+            let #item = 0_usize;
+            let _ = #item;
             let mut #builder = #root::Model::builder();
             #(#builder = #builder #steps;)*
-            #builder.build().and_then(|#builder| #problem)
+            #builder.build().and_then(|#builder| { #binding #problem })
         };
         #result
     }))
@@ -121,7 +141,7 @@ impl Expander<'_> {
     /// Something that converts into a `Formula`.
     fn argument(&mut self, expr: &Expr, site: Site, count: bool) -> TokenStream {
         let uses = self.scope.uses(expr, site);
-        if !uses.is_fixed() {
+        if !uses.is_fixed() || self.turn.is_some() && check::literal(expr).is_none() {
             return self.formula(expr, site);
         }
         let value = self.plain(&[Stmt::Expr(expr.clone(), None)], count);
@@ -145,14 +165,11 @@ impl Expander<'_> {
             let (lets, tail) = statements.split_at(uses.lets.len());
             quote!(#(#[allow(unused_variables, unused_mut)] #lets)* #(#tail)*)
         };
-        let declared = self.declared_names(site);
-        self.formulas.push(crate::copies::answer(
-            &copies,
-            &quote!(#declared #bindings),
-            finish,
-            self.scope.krate,
-        ));
-        quote!(#table.get(#index, #list, #source))
+        let (declared, turn, item) = (self.declared_names(site), &self.turn, hidden("item"));
+        let answer =
+            crate::copies::answer(&copies, &quote!(#declared #turn #bindings), finish, self.scope.krate);
+        self.formulas.push(answer);
+        quote!(#table.get(#index, #item, #list, #source))
     }
 
     /// Hides whatever the surrounding code has under the problem's names, but for the name being declared. A name that
@@ -185,25 +202,25 @@ impl Expander<'_> {
     }
 
     fn variable(&mut self, index: usize, variable: &Variable) -> TokenStream {
-        let (site, root) = (Site::Variable(index), self.root.clone());
         let definition = match &variable.law {
             Law::Block(block) => self.block(index, block, variable),
-            Law::Family(call) => {
-                let family = call.name.to_string();
-                let arguments: Vec<_> =
-                    call.arguments.iter().map(|own| self.family_argument(own, site)).collect();
-                let modifiers = variable.modifiers.iter().map(|(name, values)| {
-                    let values = values.iter().map(|value| self.argument(value, site, name != "truncated"));
-                    quote!(.#name(#(#values),*))
-                });
-                quote!(#root::Family::new(#family) #(#arguments)* #(#modifiers)*)
-            }
+            Law::Family(call) => self.family(call, &variable.modifiers, Site::Variable(index)),
         };
         let name = name_of(&variable.input.name);
         variable.input.count().map_or_else(
             || quote!(.variable(#name, #definition)),
             |length| quote!(.array(#name, #length, #definition)),
         )
+    }
+
+    fn family(&mut self, call: &parse::Call, modifiers: &[(Ident, Vec<Expr>)], site: Site) -> TokenStream {
+        let (family, root) = (call.name.to_string(), self.root.clone());
+        let arguments: Vec<_> = call.arguments.iter().map(|own| self.family_argument(own, site)).collect();
+        let modifiers = modifiers.iter().map(|(name, values)| {
+            let values = values.iter().map(|value| self.argument(value, site, name != "truncated"));
+            quote!(.#name(#(#values),*))
+        });
+        quote!(#root::Family::new(#family) #(#arguments)* #(#modifiers)*)
     }
 
     fn family_argument(&mut self, argument: &parse::Argument, site: Site) -> TokenStream {
@@ -296,6 +313,10 @@ fn unused_variables(scope: &Scope) -> Vec<TokenStream> {
     }
     for (index, external) in all.externals.iter().enumerate() {
         let inputs = external.values().flat_map(|value| scope.uses(value, Site::External(index)).variables);
+        inputs.for_each(|i| used[i] = true);
+    }
+    for (index, group) in all.evidence.iter().enumerate() {
+        let inputs = group.expressions().flat_map(|value| scope.uses(value, Site::Evidence(index)).variables);
         inputs.for_each(|i| used[i] = true);
     }
     for index in (0..used.len()).rev() {

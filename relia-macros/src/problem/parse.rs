@@ -1,5 +1,6 @@
 //! The statements of `problem!`.
 
+use super::evidence::Group;
 use super::external::External;
 use crate::input::Input;
 use crate::support::{bare, name_of};
@@ -16,9 +17,10 @@ pub(super) struct Statements {
     pub(super) pairs: Vec<Pair>,
     pub(super) limits: Vec<(Ident, Expr)>,
     pub(super) externals: Vec<External>,
+    pub(super) evidence: Vec<Group>,
     pub(super) systems: Vec<(Ident, Expr)>,
-    /// For each `let`: how many variables, parameters, pairs, limits and externals come before it.
-    pub(super) places: Vec<[usize; 5]>,
+    /// For each `let`: how many variables, parameters, pairs, limits, externals and groups of evidence come before it.
+    pub(super) places: Vec<[usize; 6]>,
 }
 
 pub(super) struct Variable {
@@ -175,15 +177,19 @@ impl Parse for Variable {
         } else {
             Law::Family(input.parse()?)
         };
-        let mut modifiers = Vec::new();
-        while input.parse::<Option<Token![.]>>()?.is_some() {
-            let (name, inside);
-            name = input.parse()?;
-            parenthesized!(inside in input);
-            modifiers.push((name, inside.parse_terminated(Expr::parse, Token![,])?.into_iter().collect()));
-        }
-        Ok(Self { input: Input::new(name, ty.as_ref())?, law, modifiers })
+        Ok(Self { input: Input::new(name, ty.as_ref())?, law, modifiers: parse_modifiers(input)? })
     }
+}
+
+pub(super) fn parse_modifiers(input: ParseStream) -> syn::Result<Vec<(Ident, Vec<Expr>)>> {
+    let mut modifiers = Vec::new();
+    while input.parse::<Option<Token![.]>>()?.is_some() {
+        let (name, inside);
+        name = input.parse()?;
+        parenthesized!(inside in input);
+        modifiers.push((name, inside.parse_terminated(Expr::parse, Token![,])?.into_iter().collect()));
+    }
+    Ok(modifiers)
 }
 
 fn assigned(input: ParseStream) -> syn::Result<Expr> {
@@ -204,11 +210,17 @@ impl Parse for Statements {
                         all.pairs.len(),
                         all.limits.len(),
                         all.externals.len(),
+                        all.evidence.len(),
                     ]);
                 }
                 continue;
             }
-            if input.peek2(Token![~]) || input.peek2(Token![:]) {
+            if input.peek(Token![for]) {
+                all.evidence.push(input.parse()?);
+                input.parse::<Option<Token![;]>>()?;
+                continue;
+            }
+            if input.peek2(Token![~]) || input.peek2(Token![:]) && !input.peek2(Token![::]) {
                 all.variables.push(input.parse()?);
             } else {
                 all.keyword_statement(input)?;
@@ -245,6 +257,9 @@ impl Statements {
                 self.params.push((name, assigned(input)?));
             }
             "external" if !input.peek(Token![=]) => self.externals.push(input.parse()?),
+            "given" | "observe" if !input.peek(Token![=]) => {
+                self.evidence.push(Group::single(&keyword, input)?)
+            }
             "system" => self.systems.push((keyword, assigned(input)?)),
             "corr" | "rank_corr" | "normal_corr" | "copula" => {
                 let inside;
@@ -276,6 +291,8 @@ impl Statements {
                     "normal_corr",
                     "copula",
                     "external",
+                    "given",
+                    "observe",
                 ];
                 return Err(syn::Error::new(
                     keyword.span(),

@@ -34,6 +34,7 @@ pub(super) enum Site {
     Pair(usize),
     Limit(usize),
     External(usize),
+    Evidence(usize),
 }
 
 /// Indices into the problem's lists, in ascending order.
@@ -53,10 +54,14 @@ impl Uses {
 }
 
 pub(super) fn bound_names(local: &Local) -> Vec<Ident> {
-    bindings(local).into_iter().map(|binding| binding.ident).collect()
+    pattern_names(&local.pat)
 }
 
-fn bindings(local: &Local) -> Vec<syn::PatIdent> {
+pub(super) fn pattern_names(pattern: &syn::Pat) -> Vec<Ident> {
+    bindings(pattern).into_iter().map(|binding| binding.ident).collect()
+}
+
+fn bindings(pattern: &syn::Pat) -> Vec<syn::PatIdent> {
     struct Collect(Vec<syn::PatIdent>);
     impl Visit<'_> for Collect {
         fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
@@ -64,7 +69,7 @@ fn bindings(local: &Local) -> Vec<syn::PatIdent> {
         }
     }
     let mut names = Collect(Vec::new());
-    names.visit_pat(&local.pat);
+    names.visit_pat(pattern);
     names.0
 }
 
@@ -82,7 +87,7 @@ impl<'a> Scope<'a> {
         for local in &statements.lets {
             let uses = scope.uses_in(Stmt::Local(local.clone()), None, scope.lets.len());
             let is_open = local.init.as_ref().is_some_and(|init| matches!(*init.expr, Expr::Closure(_)))
-                || bindings(local).iter().any(|b| b.mutability.is_some());
+                || bindings(&local.pat).iter().any(|b| b.mutability.is_some());
             let changes = scope.changed_by(local);
             let borrows = !changes.is_empty() && has_mutable_borrow(local);
             scope.lets.push(Let { names: bound_names(local), uses, is_open, changes, borrows });
@@ -114,7 +119,7 @@ impl<'a> Scope<'a> {
         match site {
             Site::Variable(index) => Some(&self.statements.variables[index].input.name),
             Site::Param(index) => Some(&self.statements.params[index].0),
-            Site::Pair(_) | Site::Limit(_) | Site::External(_) => None,
+            Site::Pair(_) | Site::Limit(_) | Site::External(_) | Site::Evidence(_) => None,
         }
     }
 
@@ -125,6 +130,7 @@ impl<'a> Scope<'a> {
             Site::Pair(index) => (2, index),
             Site::Limit(index) => (3, index),
             Site::External(index) => (4, index),
+            Site::Evidence(index) => (5, index),
         };
         let lets_before = self.statements.places.partition_point(|place| place[list] <= index);
         self.uses_in(Stmt::Expr(expr.clone(), None), self.own_name(site), lets_before)
