@@ -40,6 +40,7 @@ mod moments;
 mod sampling;
 mod sorm;
 mod system;
+mod updating;
 
 // Methods built on other methods.
 mod assessment;
