@@ -75,7 +75,7 @@ impl<'a> Solver<'a> {
     /// The last design points are starts beside the search's own, so a mode that takes over is still found.
     pub(super) fn solve(&mut self, problem: &Problem) -> Result<Solution, Error> {
         let limit = problem.component("A design study")?;
-        if problem.scenario_tree()?.is_some() {
+        if problem.has_evidence() || problem.scenario_tree()?.is_some() {
             let sorm = self.method.sorm.as_ref().map(|sorm| sorm.solve_whole(problem, limit)).transpose()?;
             let form = match &sorm {
                 Some(sorm) => sorm.form().clone(),
@@ -113,7 +113,7 @@ impl<'a> Solver<'a> {
         Ok(params.iter().map(|&k| slopes.by_param(k)).collect())
     }
 
-    /// The slope of a sum over scenarios, by differences: a parameter may move their probabilities too.
+    /// The slope of a sum, by differences: a parameter may move the probability of a scenario, or of the evidence, too.
     fn slope_of_sum(&mut self, problem: &Problem, beta: f64, k: usize) -> Result<Option<f64>, Error> {
         let params = problem.model().params();
         let share = if problem.facts().is_noisy() { NOISY_STEP } else { STEP };

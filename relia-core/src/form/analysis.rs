@@ -53,15 +53,15 @@ impl Form {
         result
     }
 
-    fn is_newton(&self) -> bool {
+    pub(super) fn is_newton(&self) -> bool {
         self.algorithm == Algorithm::Newton
     }
 
-    fn is_global(&self, facts: Facts) -> bool {
+    pub(super) fn is_global(&self, facts: Facts) -> bool {
         self.global.unwrap_or(self.is_newton() && facts.is_cheap())
     }
 
-    fn settings(&self, surface: &Surface) -> Result<Settings, Error> {
+    pub(super) fn settings(&self, surface: &Surface) -> Result<Settings, Error> {
         let facts = surface.facts;
         let max_iterations = self.max_iterations.unwrap_or(DEFAULT_ITERATIONS);
         Range::Between(1.0, 1e5).check("max_iterations", max_iterations as f64).about("Form")?;
@@ -148,6 +148,7 @@ impl Form {
             warnings,
             scenarios: Vec::new(),
             summed_union_pf: None,
+            is_conditional: false,
             survey,
             table_points,
         })

@@ -90,6 +90,11 @@ pub(crate) fn with_scenarios(sheet: Sheet, scenarios: &[Scenario], ranked: &[Sce
 
 /// Adds a table of the design point, and one of any others.
 pub(crate) fn with_design_points(sheet: Sheet, form: &FormResult) -> Sheet {
+    let sheet = if form.is_conditional {
+        sheet.remark("All figures are given the evidence. The design point is the likeliest failure that agrees with it.".into())
+    } else {
+        sheet
+    };
     let mut axes = form.alpha().pairs().zip(form.design_point_u()).peekable();
     let row = |((name, x), &importance): ((&str, f64), &f64)| {
         let axis = axes.next_if(|((axis, _), _)| *axis == name);

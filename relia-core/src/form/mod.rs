@@ -10,12 +10,14 @@
 //! | `global` | the global search, which chooses more starts and keeps what they find |
 //! | `corner` | design points on kinks and jumps |
 //! | `scenario_sum`, `scenarios` | the sum over a problem's scenarios, for any method and for FORM |
+//! | `conditional` | the result on a problem with evidence |
 //! | `diagnosis` | the warnings |
 //! | `behind`, `survey`, `paraboloid_fit`, `table_ends` | the checks that they come from |
 
 mod algorithm;
 mod analysis;
 mod behind;
+mod conditional;
 mod corner;
 mod design_point;
 mod diagnosis;
@@ -73,7 +75,8 @@ use crate::problem::{Problem, budget_setter};
 /// ```
 ///
 /// With variables that are discrete, sometimes absent or mixtures, it solves each [`Scenario`](crate::Scenario) that
-/// matters, and sums their probabilities.
+/// matters, and sums their probabilities. With evidence it gives the conditional pf, by Laplace's method about the
+/// posterior's modes and the design points, and checks that by sampling. `max_iterations` and `tolerance` then have no effect.
 ///
 /// # Source
 ///
@@ -167,9 +170,10 @@ impl Form {
     /// - [`Error::BlackBox`] if a run of an external model fails, and [`Error::TooCoarse`] if its output is too noisy.
     /// - [`Error::InScenario`] if a scenario that could matter gives one of these errors, [`Error::TooManyScenarios`], and
     ///   [`Error::NotContinuous`] if a discrete variable is correlated.
+    /// - [`Error::ImpossibleEvidence`] and [`Error::NoConditionalPoint`], on a problem with evidence.
     /// - [`Error::OverBudget`], [`Error::Journal`] and [`Error::Cancelled`], from the settings that they name.
     pub fn run(&self, problem: &Problem) -> Result<FormResult, Error> {
-        problem.accounted("Form", self.max_evaluations, None, |problem| {
+        problem.accounted_with_evidence("Form", self.max_evaluations, None, |problem| {
             self.solve_whole(problem, problem.component("Form")?)
         })
     }

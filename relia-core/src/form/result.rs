@@ -17,6 +17,10 @@ use crate::warning::Warning;
 ///
 /// If the problem has [scenarios](Self::scenarios), pf is their sum, and β is the generalised index −Φ⁻¹(pf). The design
 /// points, α and the importance factors are then those of the scenario with the greatest share, in its own standard space.
+///
+/// If it has evidence, pf is conditional on that and covers all the design points, and β is its generalised index. A design point
+/// is the likeliest failure given the evidence. α is the direction in which g falls there, with each axis measured in the standard
+/// deviation that the measurements leave it, so u* is not βα.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FormResult {
@@ -33,6 +37,9 @@ pub struct FormResult {
     /// The total of `union_pf` over the scenarios, if the result is a sum.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) summed_union_pf: Option<f64>,
+    /// Whether its figures are given some evidence.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
+    pub(crate) is_conditional: bool,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) survey: Option<Survey>,
     /// A point on each path on which the searches met `interpolate`.
@@ -118,7 +125,7 @@ impl FormResult {
         &self.warnings
     }
 
-    /// Whether its figures are sums over scenarios, and its points lie in one scenario's standard space.
+    /// Whether its figures are sums, over scenarios or given evidence, so that β is no distance to its design point.
     pub(crate) fn is_sum(&self) -> bool {
         self.summed_union_pf.is_some()
     }

@@ -29,9 +29,13 @@ impl Summand for FormResult {
 }
 
 impl Form {
-    /// Analyses the one limit of a problem, scenario by scenario if it has any.
+    /// Analyses the one limit of a problem, given its evidence, or scenario by scenario.
     #[inline]
     pub(crate) fn solve_whole(&self, problem: &Problem, limit: &Limit) -> Result<FormResult, Error> {
+        if problem.has_evidence() {
+            let (approximation, counts) = self.approximate("Form", problem, limit)?;
+            return Ok(FormResult::conditional(problem, &approximation, counts));
+        }
         match problem.scenario_tree()? {
             None => self.solve(problem, limit),
             Some(tree) => self.solve_scenarios(problem, limit, tree),
@@ -151,6 +155,7 @@ impl FormResult {
             warnings: Vec::new(),
             scenarios: Vec::new(),
             summed_union_pf: None,
+            is_conditional: false,
             survey: None,
             table_points: Vec::new(),
         }

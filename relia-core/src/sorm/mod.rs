@@ -1,5 +1,6 @@
 //! The second-order reliability method.
 
+mod conditional;
 mod curvature;
 mod display;
 mod result;
@@ -112,7 +113,7 @@ impl Sorm {
     ///
     /// Those of [`Form::run`]. A formula that does not apply is a warning, and no error.
     pub fn run(&self, problem: &Problem) -> Result<SormResult, Error> {
-        problem.accounted("Sorm", self.max_evaluations, None, |problem| {
+        problem.accounted_with_evidence("Sorm", self.max_evaluations, None, |problem| {
             self.solve_whole(problem, problem.component("Sorm")?)
         })
     }

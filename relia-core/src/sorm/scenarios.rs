@@ -27,8 +27,15 @@ impl Summand for SormResult {
 }
 
 impl Sorm {
-    /// Analyses the one limit of a problem, scenario by scenario if it has any.
+    /// Analyses the one limit of a problem, given its evidence, or scenario by scenario.
     pub(crate) fn solve_whole(&self, problem: &Problem, limit: &Limit) -> Result<SormResult, Error> {
+        if problem.has_evidence() {
+            if self.point_fitting {
+                problem.check_no_evidence("`point_fitting`")?;
+            }
+            let (approximation, counts) = self.form.approximate("Sorm", problem, limit)?;
+            return Ok(SormResult::conditional(problem, approximation, counts));
+        }
         match problem.scenario_tree()? {
             None => self.correct(problem, limit, self.form.solve(problem, limit)?),
             Some(tree) => self.solve_scenarios(problem, limit, tree),

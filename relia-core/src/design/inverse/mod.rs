@@ -94,7 +94,8 @@ impl Inverse {
     /// - Any error of [`Form::run`](crate::Form::run), if it gives one at every value tried, or if a black box
     ///   gives one at any.
     pub fn run(&self, problem: &Problem) -> Result<InverseResult, Error> {
-        problem.accounted("Inverse", self.max_evaluations, None, |problem| self.analyse(problem))
+        problem
+            .accounted_with_evidence("Inverse", self.max_evaluations, None, |problem| self.analyse(problem))
     }
 
     fn analyse(&self, problem: &Problem) -> Result<InverseResult, Error> {

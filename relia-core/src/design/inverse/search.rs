@@ -6,6 +6,7 @@ use crate::error::Error;
 use crate::numeric::quadrature::even_knots;
 use crate::numeric::root;
 use crate::problem::{ByCost, Problem};
+use crate::warning::{Severity, Warning};
 
 /// The target is reached if β is within this of it.
 const REACHED: f64 = 1e-6;
@@ -109,6 +110,15 @@ impl<'a> Search<'a> {
             Ok(solution) => solution,
             Err(error) => return self.misfit_of(error),
         };
+        // The steps go no further than evidence can be believed.
+        let is_incredible = |own: &Warning| {
+            matches!(own, Warning::SurprisingEvidence { .. }) && own.severity() == Severity::Doubt
+        };
+        let was_credible =
+            self.best.as_ref().is_some_and(|best| !best.1.warnings().iter().any(is_incredible));
+        if was_credible && solution.warnings().iter().any(is_incredible) {
+            return f64::NAN;
+        }
         let misfit = solution.beta() - self.target;
         if misfit.abs() < self.least_misfit() {
             self.best = Some((value, solution));

@@ -153,7 +153,9 @@ impl Optimization {
     /// - Any error of [`Form::run`](crate::Form::run), if it gives one at every design tried, or if a black box
     ///   gives one at any.
     pub fn run(&self, problem: &Problem) -> Result<OptimizationResult, Error> {
-        problem.accounted("Optimization", self.max_evaluations, None, |problem| self.analyse(problem))
+        problem.accounted_with_evidence("Optimization", self.max_evaluations, None, |problem| {
+            self.analyse(problem)
+        })
     }
 
     fn analyse(&self, problem: &Problem) -> Result<OptimizationResult, Error> {

@@ -80,7 +80,7 @@ impl Sweep {
     ///   random.
     /// - Any error of an external model that is not of one run, such as [`Error::Journal`].
     pub fn run(&self, problem: &Problem) -> Result<SweepResult, Error> {
-        problem.accounted("Sweep", self.max_evaluations, None, |problem| self.analyse(problem))
+        problem.accounted_with_evidence("Sweep", self.max_evaluations, None, |problem| self.analyse(problem))
     }
 
     fn analyse(&self, problem: &Problem) -> Result<SweepResult, Error> {
