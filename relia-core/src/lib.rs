@@ -17,6 +17,7 @@ mod error;
 mod named;
 mod text;
 mod warning;
+mod weighted;
 
 // Distributions, dependence and problems.
 mod distribution;
@@ -94,4 +95,5 @@ pub use sorm::{Sorm, SormResult};
 pub use system::{Mode, SystemForm, SystemResult};
 pub use trace::Mismatch;
 pub use warning::{Obstacle, Severity, Warning};
+pub use weighted::WeightedSamples;
 pub use {nalgebra, num_dual, rand, statrs};

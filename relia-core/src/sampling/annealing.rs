@@ -190,7 +190,9 @@ impl Sampler for Annealing {
         tally.failures = particles.points.len().min(BLOCK) as u64;
         tally.own_error = pf * particles.variance.max(0.0).sqrt();
         let weight = pf / particles.points.len() as f64;
-        Ok(particles.points.into_iter().map(|u| Failure { u, weight }).collect())
+        let failures: Vec<_> = particles.points.into_iter().map(|u| Failure { u, weight }).collect();
+        tally.keep(failures.iter().cloned());
+        Ok(failures)
     }
 }
 

@@ -20,13 +20,25 @@ impl SamplingResult {
         let pf = if self.pf() > 0.0 { self.pf() } else { 1.0 / self.samples() as f64 };
         add_table_doubts(problem, forms, pf, &mut self.warnings);
         match problem.account().and_then(|account| account.failures()) {
-            Some((count, cause)) => Ok(self.settle_failed_runs(count, with_causes(&*cause), undefined)),
+            Some((count, cause)) => Ok(self.settle_failed_runs(
+                count,
+                with_causes(&*cause),
+                undefined,
+                problem.evidence_is_external(),
+            )),
             None => self.settle_undefined(undefined),
         }
     }
 
-    /// Gives pf with the failed runs counted both ways. They are the samples on which g is NaN.
-    fn settle_failed_runs(mut self, count: u64, cause: String, meaning: Option<Undefined>) -> Self {
+    /// Gives pf with the failed runs counted both ways. They are the samples on which g is NaN. If they leave the
+    /// evidence unknown too, the samples are not led to them, and cannot show that they are negligible.
+    fn settle_failed_runs(
+        mut self,
+        count: u64,
+        cause: String,
+        meaning: Option<Undefined>,
+        hide_evidence: bool,
+    ) -> Self {
         let probability = self.undefined.take().map_or(0.0, |samples| samples.probability);
         let pf = if meaning == Some(Undefined::Failure) {
             ((self.pf() - probability).max(0.0), self.pf())
@@ -36,7 +48,7 @@ impl SamplingResult {
         if meaning.is_none() {
             self.last.spread.undefined = probability;
         }
-        let negligible = pf.1 <= (1.0 + UNDEFINED_SHARE) * pf.0;
+        let negligible = pf.1 <= (1.0 + UNDEFINED_SHARE) * pf.0 && !hide_evidence;
         self.warnings.push(Warning::FailedRuns { count, cause, pf: Some(pf), negligible });
         self
     }

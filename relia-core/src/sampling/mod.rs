@@ -5,6 +5,7 @@
 
 mod annealing;
 mod conclusion;
+pub(crate) mod conditional;
 mod display;
 mod engine;
 mod failure;

@@ -1,5 +1,6 @@
 //! Plain sampling, on random, Latin hypercube or Sobol points.
 
+use super::conditional;
 use super::engine::{Halt, Plan, Run, Sampler, Tally, Terms, Worker, blocks_of};
 use super::method::Method;
 use super::options::{Options, setters};
@@ -9,6 +10,7 @@ use crate::numeric::random::Stream;
 use crate::numeric::simd::BLOCK;
 use crate::numeric::{normal, sobol};
 use crate::problem::{Allowance, ByCost, Cost, Problem};
+use crate::updating::Effort;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
@@ -44,7 +46,7 @@ pub enum Points {
 /// Plain Monte Carlo. It assumes nothing about g, and needs about 1/(pf·cov²) samples.
 ///
 /// Samples go through the limit state in blocks, with the vector instructions of the CPU in use, and memory does
-/// not grow with their number.
+/// not grow with their number. With evidence, each sample is weighted by its likelihood, on one thread.
 ///
 /// ```
 /// use relia::prelude::*;
@@ -108,8 +110,14 @@ impl MonteCarlo {
     /// - [`Error::UndefinedSamples`] if g is NaN on enough samples to matter, and `undefined_as` is not set.
     /// - [`Error::BlackBox`] if a black box returns an error, and [`Error::Threads`] if the threads cannot start.
     pub fn run(&self, problem: &Problem) -> Result<SamplingResult, Error> {
-        self.options.accounted("MonteCarlo", problem, |problem| {
+        self.options.accounted_with_evidence("MonteCarlo", problem, |problem| {
             let run = Run::new(problem, &self.options, "MonteCarlo")?;
+            if self.points != Points::Random {
+                problem.check_no_evidence("MonteCarlo with a design of `points`")?;
+            }
+            if problem.has_evidence() {
+                return conditional::run(run, Self::METHOD, Effort::Prior);
+            }
             Self::sample(&run, self.points)?.conclude(&run, &[])
         })
     }
@@ -155,6 +163,7 @@ impl Sampler for Plain {
             }
             tally.failures += worker.evaluate(size)?;
             worker.tally_undefined(tally, |_| weight);
+            worker.keep_failures(size, tally, |_| 1.0);
             if self.keep_values {
                 let defined = (0..size).filter(|lane| worker.undefined.binary_search(lane).is_err());
                 values.extend(defined.map(|lane| worker.g[lane]));

@@ -3,6 +3,7 @@
 use super::progress::Callback;
 use crate::error::{About, Error};
 use crate::problem::{Accounted, Problem};
+use crate::weighted::MAX_NUMBERS;
 use relia_rules::Range;
 
 /// The default target. Its 95 % interval is ±4 % in pf, which is about ±0.01 in β.
@@ -29,6 +30,8 @@ pub(crate) struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) undefined: Option<Undefined>,
     pub(crate) progress: Option<Callback>,
+    /// The most failed samples to hand back.
+    pub(crate) keep_failures: usize,
 }
 
 impl Options {
@@ -55,6 +58,21 @@ impl Options {
         run: impl FnOnce(&Problem) -> Result<R, Error>,
     ) -> Result<R, Error> {
         problem.accounted(method, self.max_evaluations, self.threads, run)
+    }
+
+    /// The same, for a method that takes evidence.
+    pub(crate) fn accounted_with_evidence<R: Accounted>(
+        &self,
+        method: &str,
+        problem: &Problem,
+        run: impl FnOnce(&Problem) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        problem.accounted_with_evidence(method, self.max_evaluations, self.threads, run)
+    }
+
+    /// The most failed samples of this problem that are kept.
+    pub(super) fn room_for_failures(&self, problem: &Problem) -> usize {
+        self.keep_failures.min(MAX_NUMBERS / problem.model().names().len().max(1))
     }
 
     /// With neither a count nor a target, the default target.
@@ -109,6 +127,13 @@ macro_rules! setters {
         /// warning if not.
         pub fn undefined_as(mut self, outcome: $crate::Undefined) -> Self {
             self.options.undefined = Some(outcome);
+            self
+        }
+
+        /// Keeps up to this many of the samples that fail, for `failure_samples()` of the result; none by default. At most
+        /// 2e7 numbers are held. It changes no figure.
+        pub fn keep_failures(mut self, count: usize) -> Self {
+            self.options.keep_failures = count;
             self
         }
 

@@ -5,6 +5,7 @@ use super::progress::Progress;
 use crate::named::Named;
 use crate::problem::Accounted;
 use crate::warning::Warning;
+use crate::weighted::WeightedSamples;
 
 /// The samples on which g was NaN.
 #[derive(Clone, Debug)]
@@ -30,6 +31,8 @@ pub struct SamplingResult {
     pub(crate) heaviest: f64,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) undefined: Option<UndefinedSamples>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub(super) failures: Option<WeightedSamples>,
 }
 
 impl SamplingResult {
@@ -73,6 +76,12 @@ impl SamplingResult {
         &self.trace
     }
 
+    /// The first samples that failed, with weights that sum to pf. `None` unless `keep_failures` was set and some failed. A
+    /// sampler of lines or rays gives a random point of each stretch that fails, and those of subset simulation are correlated.
+    pub fn failure_samples(&self) -> Option<&WeightedSamples> {
+        self.failures.as_ref()
+    }
+
     /// Doubts about the result, and routine notes.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -87,7 +96,7 @@ impl SamplingResult {
         warnings: Vec<Warning>,
     ) -> Self {
         let beta = crate::numeric::normal::index(last.pf);
-        Self { method, beta, last, seed, trace, warnings, heaviest: 0.0, undefined: None }
+        Self { method, beta, last, seed, trace, warnings, heaviest: 0.0, undefined: None, failures: None }
     }
 
     pub(crate) fn was_cancelled(&self) -> bool {

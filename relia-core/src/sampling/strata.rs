@@ -13,10 +13,12 @@ use super::result::SamplingResult;
 use crate::error::Error;
 use crate::form::{Form, MATTERS, Outcome, Summand, probability_bound};
 use crate::model::{ScenarioModel, ScenarioTree};
+use crate::named::Named;
 use crate::numeric::normal;
-use crate::numeric::random::derive_seed;
+use crate::numeric::random::{Stream, derive_seed};
 use crate::problem::{Allowance, ByCost, Problem};
 use crate::warning::{Warning, merge};
+use crate::weighted::WeightedSamples;
 use std::mem::discriminant;
 
 /// The most scenarios that are sampled.
@@ -321,6 +323,38 @@ impl<'a> Strata<'a> {
         {
             warnings.push(Warning::StoppedShort { cov: last.cov, cancelled });
         }
-        SamplingResult::of_trace(method, self.trace, last, self.options.seed, warnings)
+        let failures = self.failures(pf);
+        SamplingResult {
+            failures,
+            ..SamplingResult::of_trace(method, self.trace, last, self.options.seed, warnings)
+        }
+    }
+
+    /// Each scenario's failed samples, in proportion to its share of pf.
+    fn failures(&self, pf: f64) -> Option<WeightedSamples> {
+        let room = self.options.room_for_failures(self.problem);
+        let mut stream = Stream::new(self.options.seed, 0);
+        let mut all: Vec<(Named, f64)> = Vec::new();
+        let (mut shares, mut taken) = (0.0, 0);
+        for stratum in &self.all {
+            shares += stratum.contribution() / pf;
+            let count = ((shares * room as f64).round() as usize).min(room) - taken;
+            taken += count;
+            let model = &stratum.scenario.model;
+            let mut any_point = || {
+                let u: Vec<f64> =
+                    (0..model.dimension()).map(|_| normal::quantile(stream.uniform())).collect();
+                (model.physical(&u), 1.0)
+            };
+            let own: Vec<_> = match &stratum.result {
+                Some(result) => {
+                    result.failure_samples().iter().flat_map(|own| own.iter()).take(count).collect()
+                }
+                None => (0..count).map(|_| any_point()).collect(),
+            };
+            let sum: f64 = own.iter().map(|sample| sample.1).sum();
+            all.extend(own.into_iter().map(|(point, weight)| (point, weight / sum * stratum.contribution())));
+        }
+        WeightedSamples::new(self.problem.model().variable_names(), all.into_iter(), pf)
     }
 }

@@ -4,6 +4,7 @@ use super::plan::{Plan, Terms};
 use super::tally::Tally;
 use crate::numeric::normal;
 use crate::problem::Problem;
+use crate::sampling::failure::weighted;
 use crate::sampling::interval::{Law, Spread};
 use crate::sampling::options::Options;
 use crate::sampling::progress::Progress;
@@ -227,6 +228,7 @@ impl<'a> Estimate<'a> {
             seed: self.options.seed,
             heaviest: self.tally.largest / self.tally.sum,
             undefined,
+            failures: weighted(problem.model(), &self.tally.kept, last.pf),
             trace: self.trace,
             warnings,
         }

@@ -55,12 +55,14 @@ impl Run<'_> {
         let mut schedule = Schedule::new(self, &plan);
         let mut workers = Workers::new(self);
         let mut estimate = Estimate::new(&plan, &self.options, self.spent);
+        estimate.tally.room = self.options.room_for_failures(self.problem());
         // What one run costs is known only after the first.
         let mut desired = if plan.terms == Terms::Runs { plan.unit } else { plan.least };
         schedule.expect(self.options.samples.unwrap_or(desired) as f64);
         loop {
             let round = schedule.next_round(desired, estimate.tally.samples);
-            let work = |worker: &mut Worker, unit| round.run_unit(sampler, worker, unit);
+            let room = estimate.tally.room_left();
+            let work = |worker: &mut Worker, unit| round.run_unit(sampler, worker, unit, room);
             let mut out_of_budget = round.samples == 0;
             for Finished { outcome, points, calls } in workers.round(round.units(), round.parallel, work)? {
                 schedule.points += points;
@@ -198,12 +200,19 @@ impl Round {
         self.samples.div_ceil(self.unit)
     }
 
-    fn run_unit<S: Sampler>(&self, sampler: &S, worker: &mut Worker, index: u64) -> Finished<S::Extra> {
+    /// `room` is the most failed samples that it keeps.
+    fn run_unit<S: Sampler>(
+        &self,
+        sampler: &S,
+        worker: &mut Worker,
+        index: u64,
+        room: usize,
+    ) -> Finished<S::Extra> {
         let samples = self.unit.min(self.samples - index * self.unit);
         let allowance = (u128::from(self.points) * u128::from(samples) / u128::from(self.samples)) as u64;
         let calls_before = worker.calls();
         worker.allowance = allowance;
-        let mut tally = Tally { samples, ..Tally::default() };
+        let mut tally = Tally { samples, room, ..Tally::default() };
         let extra =
             sampler.unit(worker, &mut Stream::new(self.seed, self.first_unit + index), samples, &mut tally);
         Finished {

@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
 
     /// Scales a system's limits to be distances in standard space, to first order at the origin. A sampler that
     /// follows the values of g would otherwise follow only the limit with the smallest units.
-    pub(in crate::sampling) fn scale_limits_alike(&mut self) -> Result<(), Error> {
+    pub(crate) fn scale_limits_alike(&mut self) -> Result<(), Error> {
         let problem = self.problem();
         if !problem.is_system() {
             return Ok(());

@@ -1,6 +1,7 @@
 //! The sums that a unit of work hands back.
 
 use crate::numeric::dense::norm;
+use crate::sampling::failure::Failure;
 
 /// Sums over the independent terms of an estimate: samples, lines or whole replicates.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +22,9 @@ pub(crate) struct Tally {
     pub(super) undefined_count: u64,
     /// The first point at which g was NaN.
     pub(super) undefined_at: Option<Vec<f64>>,
+    /// The first samples that failed, and the most that are wanted.
+    pub(super) kept: Vec<Failure>,
+    pub(super) room: usize,
 }
 
 impl Tally {
@@ -37,7 +41,19 @@ impl Tally {
         self.undefined_at.get_or_insert_with(point);
     }
 
+    /// How many more failed samples are wanted.
+    pub(crate) fn room_left(&self) -> usize {
+        self.room - self.kept.len()
+    }
+
+    /// Keeps these samples while there is room. Their weights need only be in proportion throughout the run.
+    pub(crate) fn keep(&mut self, failures: impl IntoIterator<Item = Failure>) {
+        let room = self.room_left();
+        self.kept.extend(failures.into_iter().take(room));
+    }
+
     pub(super) fn merge(&mut self, other: Self) {
+        self.keep(other.kept);
         self.samples += other.samples;
         self.terms += other.terms;
         self.sum += other.sum;

@@ -4,6 +4,7 @@ use super::tally::Tally;
 use crate::error::Error;
 use crate::numeric::simd::{BLOCK, Column, vectorized};
 use crate::problem::{BlockRunner, Blocks};
+use crate::sampling::failure::Failure;
 use crate::sampling::method::Method;
 use crate::sampling::options::Undefined;
 use relia_rules::Fault;
@@ -89,6 +90,12 @@ impl<'a> Worker<'a> {
         for (column, value) in self.u.iter_mut().zip(point) {
             column[lane] = value;
         }
+    }
+
+    /// Offers the failures among the first `count` points of the last block, each with the weight of its lane.
+    pub(crate) fn keep_failures(&self, count: usize, tally: &mut Tally, weight: impl Fn(usize) -> f64) {
+        let failed = (0..count).filter(|&lane| self.g[lane] <= 0.0);
+        tally.keep(failed.map(|lane| Failure { u: self.point(lane), weight: weight(lane) }));
     }
 
     /// Notes the NaNs of the last block, each with the weight of its lane.

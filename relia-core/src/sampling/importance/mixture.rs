@@ -255,6 +255,7 @@ impl Sampler for Mixture {
             tally.add(&weights);
             tally.failures += weights.len() as u64;
             worker.tally_undefined(tally, |lane| ln_weights[lane].exp());
+            worker.keep_failures(size, tally, |lane| ln_weights[lane].exp());
         }
         tally.terms = count as f64;
         Ok(())

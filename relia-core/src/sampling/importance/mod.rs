@@ -12,6 +12,7 @@ pub(crate) use mixture::{Component, Mixture};
 pub(crate) use mixture_fit::fit_components;
 pub(crate) use sites::Sites;
 
+use super::conditional;
 use super::engine::Run;
 use super::method::Method;
 use super::options::{Options, setters};
@@ -19,6 +20,7 @@ use super::result::SamplingResult;
 use crate::error::Error;
 use crate::form::Form;
 use crate::problem::Problem;
+use crate::updating::Effort;
 use crate::warning::merge;
 
 /// Importance sampling from a mixture of normal densities, with parts at every design point found.
@@ -77,8 +79,12 @@ impl ImportanceSampling {
     /// Those of [`MonteCarlo::run`](crate::MonteCarlo::run) and of [`Form::run`]. A system that gets the
     /// cross-entropy method's density may give [`Error::NoProgress`].
     pub fn run(&self, problem: &Problem) -> Result<SamplingResult, Error> {
-        self.options.accounted("ImportanceSampling", problem, |problem| {
+        self.options.accounted_with_evidence("ImportanceSampling", problem, |problem| {
             let mut run = Run::new(problem, &self.options, "ImportanceSampling")?;
+            if problem.has_evidence() {
+                let effort = if problem.facts().is_cheap() { Effort::Full } else { Effort::Local };
+                return conditional::run(run, Self::METHOD, effort);
+            }
             let sites = Sites::find(&mut run, &self.form)?;
             let mixture = match sites.mixture(&mut run, Self::METHOD)? {
                 Some(mixture) => mixture,

@@ -113,8 +113,13 @@ impl Sampler for Rays {
         stream.normals(&mut directions);
         scale_to_unit_length(&mut directions);
         let mass = |from, to| probability_of_shell(n, from, to);
-        let terms =
-            self.scan.of(&origin, &directions, count).probabilities(worker, tally, &[1.0; BLOCK], mass)?;
+        let terms = self.scan.of(&origin, &directions, count).probabilities(
+            worker,
+            stream,
+            tally,
+            &[1.0; BLOCK],
+            mass,
+        )?;
         tally.add(&terms);
         tally.terms += count as f64;
         Ok(())

@@ -158,7 +158,7 @@ impl Sampler for ParallelLines {
 
         let mass = |from, to| normal::ln_between(from, to).exp();
         let mut terms =
-            self.scan.of(&base, &directions, count).probabilities(worker, tally, &weights, mass)?;
+            self.scan.of(&base, &directions, count).probabilities(worker, stream, tally, &weights, mass)?;
         if let Some(first_estimate) = self.first_estimate {
             // The weights have a mean of one, so this adds nothing on average.
             for (term, weight) in terms.iter_mut().zip(&weights[..count as usize]) {

@@ -3,8 +3,11 @@
 //! Every line is scanned on one grid. Each change of state is then narrowed to a point, and each dip of |g|
 //! between grid points is followed down, so that a band thinner than the grid is still found.
 
+use crate::numeric::random::Stream;
+use crate::numeric::root;
 use crate::numeric::simd::{self, BLOCK, Column};
 use crate::sampling::engine::{Halt, Tally, Worker};
+use crate::sampling::failure::Failure;
 
 /// A dip is followed if its steeper flank, carried on and made this much steeper still, would pass zero.
 const DIP_ALLOWANCE: f64 = 1.5;
@@ -175,6 +178,7 @@ impl LineBlock<'_> {
     pub(super) fn probabilities(
         &self,
         worker: &mut Worker,
+        stream: &mut Stream,
         tally: &mut Tally,
         weights: &[f64; BLOCK],
         mass: impl Fn(f64, f64) -> f64,
@@ -198,9 +202,21 @@ impl LineBlock<'_> {
             }
             if state == State::Failed || worker.undefined_fails {
                 probabilities[lane] += probability;
+                if tally.room_left() > 0 {
+                    let t = self.random_place(from, to, &mass, stream);
+                    tally.keep([Failure { u: self.point(lane, t).collect(), weight: probability }]);
+                }
             }
         }
         Ok(probabilities)
+    }
+
+    /// A random t on a stretch, within the grid.
+    fn random_place(&self, from: f64, to: f64, mass: impl Fn(f64, f64) -> f64, stream: &mut Stream) -> f64 {
+        let (from, to) = (from.max(self.grid[0]), to.min(self.grid[self.grid.len() - 1]));
+        let (share, whole) = (stream.uniform(), mass(from, to));
+        root::between(|t| mass(from, t) / whole - share, from, to, self.tolerance)
+            .unwrap_or(from.midpoint(to))
     }
 
     /// Evaluates every line at each of these places, which must fit into a block together.

@@ -233,8 +233,16 @@ impl Sampler for Subset {
                 tally.add(&[level.probability]);
                 tally.failures = inside.len() as u64;
                 tally.own_error = level.probability * variance.exp_m1().max(by_ancestors).sqrt();
-                let failures =
-                    if self.keep_failures { thin(&chains, &inside, level.probability) } else { Vec::new() };
+                if tally.room_left() > 0 {
+                    // One run's failures are relatives, so several runs share the room.
+                    let most = tally.room_left().min(KEPT_PER_RUN);
+                    tally.keep(thin(&chains, &inside, level.probability, most));
+                }
+                let failures = if self.keep_failures {
+                    thin(&chains, &inside, level.probability, KEPT_PER_RUN)
+                } else {
+                    Vec::new()
+                };
                 return Ok(End { level, failures });
             }
             chains.reseed(&inside, stream);
@@ -245,8 +253,8 @@ impl Sampler for Subset {
 }
 
 /// Evenly spaced ones of the `failed` samples, with weights that sum to `pf`.
-fn thin(chains: &Chains, failed: &[Place], pf: f64) -> Vec<Failure> {
-    let kept = failed.iter().step_by(failed.len().div_ceil(KEPT_PER_RUN));
+fn thin(chains: &Chains, failed: &[Place], pf: f64, most: usize) -> Vec<Failure> {
+    let kept = failed.iter().step_by(failed.len().div_ceil(most));
     let weight = pf / kept.len() as f64;
     kept.map(|&place| Failure { u: chains.point(place), weight }).collect()
 }
