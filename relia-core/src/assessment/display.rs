@@ -17,7 +17,11 @@ impl Presentation for AssessmentResult {
             let pf = or_dash(step.pf(), rough_probability);
             [step.method().into(), pf, cov, step.evaluations().to_string(), step.note().into()]
         };
-        let sheet = estimate_sheet("Assessment", self.sampling()).fact("seed", self.sampling().seed);
+        let mut sheet = estimate_sheet("Assessment", self.sampling());
+        if let Some(prior) = self.prior() {
+            sheet = sheet.fact("pf without the evidence", rough_probability(prior.pf()));
+        }
+        let sheet = sheet.fact("seed", self.sampling().seed);
         let steps =
             Table::new(["<method", "pf", "cov", "evaluations", "<note"], self.steps().iter().map(step));
         let basis = self.learnt_figure().map(LearningResult::basis);

@@ -272,6 +272,7 @@ impl<'a> Ledger<'a> {
             sorm: self.sorm,
             system: self.system,
             learning: self.learning.map(Box::new),
+            prior: None,
         })
     }
 

@@ -1,6 +1,7 @@
 //! The right probability with no tuning.
 
 mod checks;
+mod conditional;
 mod confirmation;
 mod display;
 mod learning;
@@ -27,6 +28,10 @@ use crate::sampling::{Options, setters};
 ///
 /// With [scenarios](crate::Scenario), the search is made in each that could matter, the importance density covers them all,
 /// and a third check runs subset simulation within each.
+///
+/// With evidence, the figure is the conditional pf, from importance sampling about the posterior's modes and the design points.
+/// Sequential samplers look for what the searches miss, and the figure is confirmed if the samples cover all that they find.
+/// [`AssessmentResult::prior`] has the assessment without the evidence.
 ///
 /// With an external model and a `max_evaluations` under 20,000, that does not fit. It then turns to
 /// [`ActiveLearning`](crate::ActiveLearning), with a target of 0.05 unless one is set, and runs FORM and SORM on
@@ -101,9 +106,14 @@ impl Assessment {
     /// # Errors
     ///
     /// Those of [`MonteCarlo::run`](crate::MonteCarlo::run). A method that fails in any other way, such as a search
-    /// that does not converge, is no error: its step says what happened, and the others go on.
+    /// that does not converge, is no error: its step says what happened, and the others go on. Evidence may give
+    /// [`Error::ImpossibleEvidence`].
     pub fn run(&self, problem: &Problem) -> Result<AssessmentResult, Error> {
-        self.options
-            .accounted("Assessment", problem, |problem| ledger::Ledger::new(problem, &self.options)?.assess())
+        self.options.accounted_with_evidence("Assessment", problem, |problem| {
+            if problem.has_evidence() {
+                return conditional::assess(problem, &self.options);
+            }
+            ledger::Ledger::new(problem, &self.options)?.assess()
+        })
     }
 }

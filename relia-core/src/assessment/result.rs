@@ -7,6 +7,7 @@ use crate::sampling::SamplingResult;
 use crate::sorm::SormResult;
 use crate::system::SystemResult;
 use crate::warning::Warning;
+use crate::weighted::WeightedSamples;
 
 /// One method that an assessment ran.
 #[derive(Clone, Debug)]
@@ -59,10 +60,12 @@ pub struct AssessmentResult {
     pub(super) system: Option<SystemResult>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub(super) learning: Option<Box<LearningResult>>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub(super) prior: Option<Box<AssessmentResult>>,
 }
 
 impl AssessmentResult {
-    /// The estimate of the probability of failure.
+    /// The estimate of the probability of failure, given any evidence.
     pub fn pf(&self) -> f64 {
         self.sampling.pf()
     }
@@ -85,6 +88,16 @@ impl AssessmentResult {
     /// The run that gave the figure.
     pub fn sampling(&self) -> &SamplingResult {
         &self.sampling
+    }
+
+    /// See [`SamplingResult::failure_samples`].
+    pub fn failure_samples(&self) -> Option<&WeightedSamples> {
+        self.sampling.failure_samples()
+    }
+
+    /// The assessment without the evidence. `None` if the problem has none, or if its step says why there is no figure.
+    pub fn prior(&self) -> Option<&AssessmentResult> {
+        self.prior.as_deref()
     }
 
     /// Every method that was run, in order.

@@ -108,6 +108,7 @@ fn reason(warning: &Warning) -> Option<&'static str> {
         }
         Warning::PoorFit => "the surface leaves its paraboloid near the design point",
         Warning::FailureEnds { .. } => "failure ends again behind the design point",
+        Warning::NotGaussian { .. } => "the posterior is not normal, or the surface is not flat",
         Warning::CurvedCutSet { .. } => "a cut set is curved",
         _ => return None,
     })
