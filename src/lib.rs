@@ -103,9 +103,10 @@ pub mod prelude {
         Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator, Exponential,
         Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev, Gumbel, GumbelMin,
         ImportanceSampling, Inverse, Limit, LineSampling, LogNormal, Logistic, Marginal, Model, MonteCarlo,
-        Normal, Optimization, PartialFactors, Points, Poisson, Problem, Ranking, Rayleigh, Report, Response,
-        Sample, Sensitivity, Sorm, Sosm, Statrs, StudentT, SubsetSimulation, Sweep, System, SystemForm, Tail,
-        Triangular, Undefined, Uniform, Warning, Weibull, differentiable, limit_state, problem,
+        Normal, Optimization, PartialFactors, Points, Poisson, Posterior, Problem, Ranking, Rayleigh, Report,
+        Response, Sample, Sensitivity, Sorm, Sosm, Statrs, StudentT, SubsetSimulation, Sweep, System,
+        SystemForm, Tail, Triangular, Undefined, Uniform, Warning, Weibull, differentiable, limit_state,
+        problem,
     };
     #[cfg(feature = "plot")]
     pub use crate::{Plot, SurfacePlot};
@@ -126,6 +127,8 @@ pub mod manual {
     pub mod fitting {}
     #[doc = include_str!("../docs/data.md")]
     pub mod data {}
+    #[doc = include_str!("../docs/evidence.md")]
+    pub mod evidence {}
     #[doc = include_str!("../docs/choosing.md")]
     pub mod choosing {}
     #[doc = include_str!("../docs/methods.md")]

@@ -38,6 +38,7 @@ pub mod classical;
 mod fit;
 mod form;
 mod moments;
+mod posterior;
 mod sampling;
 mod sorm;
 mod system;
@@ -84,6 +85,7 @@ pub use named::Named;
 pub use output::Reportable;
 #[cfg(feature = "plot")]
 pub use output::plot::{Plot, SurfacePlot};
+pub use posterior::{Posterior, PosteriorResult};
 pub use problem::{BlackBox, Evidence, Limit, LimitState, Problem, Scenario, System};
 pub use relia_rules::Fault;
 pub use report::Report;

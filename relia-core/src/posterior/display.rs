@@ -1,0 +1,89 @@
+//! A posterior for people.
+
+use super::PosteriorResult;
+use crate::distribution::Distribution;
+use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::text::{digits, fixed, number, or_dash};
+#[cfg(feature = "plot")]
+use crate::{output::plot::Plot, problem::Problem};
+
+/// The correlations that are listed: the strongest so many, of at least this size, among at most so many variables.
+const MAX_PAIRS: usize = 8;
+const LEAST_CORRELATION: f64 = 0.2;
+const MAX_PAIRED: usize = 20;
+
+impl_result!(PosteriorResult);
+
+impl PosteriorResult {
+    /// The variables that are random, with those that the evidence has changed most first.
+    pub(super) fn most_changed(&self) -> Vec<&str> {
+        let change = |i: usize| {
+            let name = &self.model.names()[i];
+            let [low, high] = [0.16, 0.84]
+                .map(|share| Some(self.model.marginal(i)?.to_standard(self.quantile(name, share)?)));
+            Some((low? + 1.0).abs() + (high? - 1.0).abs())
+        };
+        let random = (0..self.model.names().len()).filter(|&i| self.model.axis(i).is_some());
+        let mut all: Vec<_> =
+            random.map(|i| (change(i).unwrap_or(0.0), self.model.names()[i].as_str())).collect();
+        all.sort_by(|a, b| b.0.total_cmp(&a.0));
+        all.into_iter().map(|own| own.1).collect()
+    }
+
+    fn strongest_pairs(&self) -> Vec<[String; 2]> {
+        let mut names = self.most_changed();
+        names.truncate(MAX_PAIRED);
+        let pairs = names
+            .iter()
+            .enumerate()
+            .flat_map(|(k, first)| names[k + 1..].iter().map(move |second| (first, second)));
+        let mut pairs: Vec<_> =
+            pairs.filter_map(|(a, b)| Some((format!("{a}, {b}"), self.correlation(a, b)?))).collect();
+        pairs.retain(|pair| pair.1.abs() >= LEAST_CORRELATION);
+        pairs.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        pairs.into_iter().take(MAX_PAIRS).map(|(pair, rho)| [pair, fixed(rho, 3)]).collect()
+    }
+}
+
+impl Presentation for PosteriorResult {
+    fn sheet(&self) -> Sheet {
+        let row = |(i, name): (usize, &String)| {
+            let prior = |of: fn(&Distribution) -> f64| self.model.marginal(i).map(of);
+            let [a, b, c, d, e, f] = [
+                prior(Distribution::mean),
+                prior(Distribution::sd),
+                self.mean(name),
+                self.sd(name),
+                self.quantile(name, 0.05),
+                self.quantile(name, 0.95),
+            ]
+            .map(|own| or_dash(own.filter(|value| value.is_finite()), number));
+            [name.clone(), a, b, c, d, e, f]
+        };
+        let evidence = Some(self.evidence()).filter(|own| own.is_normal());
+        let evidence =
+            evidence.map_or_else(|| format!("exp({})", fixed(self.ln_evidence(), 2)), |own| digits(own, 3));
+        let headings = ["<variable", "prior mean", "prior sd", "mean", "sd", "5 %", "95 %"];
+        Sheet::new("Posterior", self.warnings())
+            .fact("probability or density of the evidence", evidence)
+            .fact(
+                "samples",
+                format!("{}, worth {:.0}", self.samples().count(), self.samples().effective_count()),
+            )
+            .fact("evaluations", self.evaluations())
+            .fact("seed", self.seed)
+            .table(Table::new(headings, self.model.names().iter().enumerate().map(row)))
+            .table(Table::new(["<pair", "correlation"], self.strongest_pairs()))
+    }
+
+    #[cfg(feature = "plot")]
+    fn plots(&self, _: &Problem) -> Vec<Plot> {
+        /// The variables that are drawn.
+        const MAX_PLOTS: usize = 6;
+        self.most_changed()
+            .into_iter()
+            .take(MAX_PLOTS)
+            .filter_map(|name| Plot::posterior(self, name).ok())
+            .collect()
+    }
+}
