@@ -16,7 +16,7 @@ const FRACTILES: [f64; 2] = [0.05, 0.99];
 const PREDICTED_EVERY: u64 = 5;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let samples = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(500);
+    let samples = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(200);
     println!(
         "| family | no fit | 5 % held | 99 % held | beyond the best fit's 99 % | beyond the predictive's | rejected | ms |"
     );

@@ -57,5 +57,18 @@ fn main() -> std::result::Result<(), safety::Error> {
     }?;
     let beta = safety::Form::new().run(&beam.limit("bending")?)?.beta();
     assert!((beta - 40.0 / 22.6_f64.sqrt()).abs() < 1e-4);
+
+    let (cores, stays) = (vec![11.0, 12.0, 13.0], [(1, true), (2, false)]);
+    let tested = problem! {
+        R ~ Normal(mean = 10.0, sd = x);
+        observe cores ~ Normal(mean = R, sd = 2.0);
+        given R >= 0.0 && (R < 50.0 || R > 60.0);
+        for (k, _) in &stays {
+            let least = f64::from(k);
+            given R > least;
+        }
+        limit tension = R - 8.0;
+    }?;
+    assert!((safety::Form::new().run(&tested)?.beta() - 3.5).abs() < 1e-4);
     Ok(())
 }
