@@ -119,6 +119,12 @@ impl Parse for Group {
                 inside.parse::<Token![;]>()?;
             }
         }
+        if statements.is_empty() {
+            return Err(syn::Error::new_spanned(
+                pattern,
+                "a `for` statement needs a `given` or an `observe`; other code goes before `problem!`",
+            ));
+        }
         Ok(Self { each: Some((pattern, items)), statements })
     }
 }
