@@ -84,6 +84,9 @@ fn assess_prior(problem: &Problem, options: &Options) -> Result<(Option<Assessme
     let mut budget = options.max_evaluations.map(|own| (PRIOR_SHARE * own as f64) as u64);
     if !prior.facts().is_cheap() {
         budget = Some(budget.unwrap_or(u64::MAX).min(MOST_PRIOR_CALLS));
+    } else if !problem.facts().is_cheap() {
+        // The budget is of calls, and only the evidence makes any.
+        budget = None;
     }
     let step = |pf, cov, evaluations, note: String| Step {
         method: "Without the evidence",

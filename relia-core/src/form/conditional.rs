@@ -2,7 +2,7 @@
 
 use super::local::Curvature;
 use super::result::importance;
-use super::{DesignPoint, Form, FormResult};
+use super::{DesignPoint, Form, FormResult, add_table_doubts};
 use crate::error::Error;
 use crate::named::Named;
 use crate::numeric::dense::normalize;
@@ -39,7 +39,9 @@ impl Form {
             Plan { effort, wants_failure: true, seed: 0, budget, undefined_fails: false, start },
         )?;
         let check = update.check_by_sampling()?;
-        let approximation = update.approximation(check.as_ref())?;
+        let mut approximation = update.approximation(check.as_ref())?;
+        let pf = normal::cdf(-approximation.first_order);
+        approximation.warnings.iter_mut().for_each(|own| add_table_doubts(problem, &[], pf, own));
         Ok((approximation, Counts { values: update.evaluations(), ..update.counts() }))
     }
 }

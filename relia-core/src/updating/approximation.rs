@@ -16,6 +16,8 @@ const CLEAR: f64 = 0.12;
 /// The cov that a check aims at, and the most samples that it draws for that.
 const CHECK_COV: f64 = 0.03;
 const MAX_CHECK_SAMPLES: u64 = 20_000;
+/// NaN from g raises a doubt if it could add this share to pf.
+const UNDEFINED_SHARE: f64 = 0.05;
 
 /// One design point.
 pub(crate) struct Point {
@@ -93,7 +95,8 @@ impl Update<'_> {
             return Err(self.no_design_point(orders.is_some_and(|own| own.0 == f64::NEG_INFINITY))?);
         };
 
-        let common = [self.problem().warnings.to_vec(), self.diagnose(check)?].concat();
+        let mut common = [self.problem().warnings.to_vec(), self.diagnose(check)?].concat();
+        common.extend(check.and_then(|sums| self.undefined_doubt(sums)));
         let is_covered = |own: &Sums| {
             self.has_sites_left || self.is_covered(Side::Whole, own) && self.is_covered(Side::Failure, own)
         };
@@ -131,6 +134,21 @@ impl Update<'_> {
             curvatures: self.sites[1][0].curvatures.clone(),
             warnings,
         })
+    }
+
+    /// The doubt, if g was NaN on enough of the check's samples to matter.
+    fn undefined_doubt(&self, sums: &Sums) -> Option<Warning> {
+        let probability = sums.undefined_share();
+        let point = Box::new(self.problem().model().physical(sums.undefined_at.as_ref()?));
+        let count = sums.undefined_count;
+        let doubt = Warning::UndefinedSamples {
+            count,
+            probability,
+            counted_as_failures: false,
+            stated: false,
+            point,
+        };
+        (probability > UNDEFINED_SHARE * sums.ratio().pf).then_some(doubt)
     }
 
     /// The error. `is_never_safe` is whether the integral over the safe side is zero.

@@ -83,3 +83,11 @@ fn a_failed_run_is_not_taken_to_contradict_the_evidence() -> Outcome {
     assert!(stated.pf() > tail(2.5) && warns!(stated, Warning::FailedRuns { negligible: false, .. }));
     Ok(())
 }
+
+#[test]
+fn evidence_on_a_surrogate_is_in_doubt() -> Outcome {
+    let learnt = ActiveLearning::new().run(&beam()?.0.prior())?;
+    let updated = learnt.surrogate().with_evidence([relia::Evidence::given(limit_state!(E - 1.2))])?;
+    assert!(warns!(Form::new().run(&updated)?, Warning::BeyondSurrogate));
+    Ok(())
+}

@@ -122,3 +122,14 @@ fn a_structure_that_needs_no_proof_load_is_out_of_reach() -> Outcome {
     ));
     Ok(())
 }
+
+#[test]
+fn a_limit_that_is_nan_where_the_evidence_leads_raises_a_doubt() -> Outcome {
+    let problem = problem! {
+        x: [f64; 2] ~ Normal(mean = 0.0, sd = 1.0);
+        observe -6.0 ~ Normal(mean = x[1], sd = 1.0);
+        limit g = 3.0 - x[0] + 1e-3*(x[1] + 4.5).sqrt();
+    }?;
+    assert!(warns!(Form::new().run(&problem)?, Warning::UndefinedSamples { .. }));
+    Ok(())
+}

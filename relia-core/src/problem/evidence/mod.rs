@@ -113,7 +113,7 @@ impl Problem {
         let known = Known::new(&self.model, statements)?;
         let problem = self.knowing(Some(Arc::new(known)));
         super::accounting::check_journals(problem.all_limits())?;
-        Ok(problem)
+        problem.into_variant()
     }
 
     /// The problem without its evidence.
