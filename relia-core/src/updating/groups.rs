@@ -2,7 +2,9 @@
 
 use super::Side;
 use super::gaussian::Gaussian;
+use super::landscape::cut_sets;
 use super::learn::learn;
+use super::multistart::MAX_SITES;
 use super::proposal::Group;
 use super::ridge::Ridge;
 use super::survey::Update;
@@ -20,6 +22,9 @@ const WORTH_FOLLOWING: f64 = 0.004;
 /// The most searches from strays. They end sooner once the next number have found nothing new.
 const MAX_RESTARTS: ByCost<usize> = ByCost { cheap: 8, expensive: 3 };
 const FRUITLESS: usize = 3;
+/// A mode's failures get a group of their own if they may be this share of pf, and no design point is within so many sds.
+const LEAST_GUESS: f64 = 1e-4;
+const NEAR: f64 = 2.0;
 /// A ridge is followed if the mean square of its distance from a plane, in its own sds, is over this at so many points.
 const BENT: f64 = 0.3;
 const BEND_PROBES: usize = 8;
@@ -109,7 +114,35 @@ impl Update<'_> {
                 }
             });
         }
+        if side == Side::Failure {
+            // A guess may be far too high, so together they get no more than the sites.
+            let ln_all = self.guesses.iter().fold(ln_total, |sum, own| ln_add(sum, own.1));
+            let group = |own: &(Gaussian, f64)| Group::plain(side, (own.1 - ln_all).exp(), own.0.clone());
+            self.proposal.groups.extend(self.guesses.iter().map(group));
+        }
         self.proposal.share_out(side, |_, group| group.share);
+    }
+
+    /// Where modes meet at a kink, a search from one may slide to another's design point, and leave the first one's failures
+    /// without a site. So each mode that has none near its own nearest failure gets a group there.
+    pub(super) fn guess_failures(&mut self) -> Result<(), Error> {
+        if self.sites[0].len() < 2 || self.sites[1].is_empty() {
+            return Ok(());
+        }
+        let ln_least = self.ln_of_sites(Side::Failure) + LEAST_GUESS.ln();
+        for cut_set in cut_sets(&self.problem().tree).into_iter().filter(|own| own.len() == 1) {
+            self.landscape.constrain(&cut_set);
+            for mode in self.sites[0].iter().filter(|mode| !mode.is_flat) {
+                let is_needed = |(own, ln_integral): &(Gaussian, f64)| {
+                    *ln_integral > ln_least
+                        && self.sites[1].iter().all(|site| own.squared_distance(&site.u) > NEAR * NEAR)
+                };
+                self.guesses.extend(mode.moved_to_failure(&mut self.landscape).filter(is_needed));
+            }
+        }
+        self.guesses.sort_by(|a, b| b.1.total_cmp(&a.1));
+        self.guesses.truncate(MAX_SITES);
+        self.landscape.finish()
     }
 
     /// The distinct particles that the density would hardly ever draw, and the logarithm of the integral that they stand for.

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::numeric::dense::scaled;
 
 /// The most sites of a side. Each adds to the work of every sample.
-const MAX_SITES: usize = 128;
+pub(super) const MAX_SITES: usize = 128;
 /// The most of them that are flat. A ring has any number, and the scouts, which can follow it, check that it is covered.
 const MAX_FLAT_SITES: usize = 12;
 /// A site is dropped if it has less than this share of the greatest integral, and counts as a find if it has the next.
@@ -17,10 +17,10 @@ const NEGLIGIBLE: f64 = 1e-5;
 const NOTABLE: f64 = 2e-3;
 /// The starts are normal with this sd, in pairs on opposite sides of the origin.
 const SPREAD: f64 = 1.5;
-/// They end once so many in a row have found nothing, and the next number more for each notable site. One of m equal sites
-/// is then missed with a probability of e⁻⁴.
-const FRUITLESS: usize = 4;
-const FRUITLESS_PER_SITE: usize = 4;
+/// They end once so many in a row have found nothing, and the next number more for each further notable site. One of m equal sites
+/// is then missed with a probability of e⁻⁵ by the random half of them.
+const FRUITLESS: usize = 8;
+const FRUITLESS_PER_SITE: usize = 10;
 /// The most starts: so many, or the next over the square of the number of variables, but at least the last.
 const MAX_STARTS: usize = 1500;
 const START_WORK: usize = 1_500_000;
@@ -66,6 +66,19 @@ impl Update<'_> {
             .count()
     }
 
+    /// Two starts that join the traits of known sites, if there are several. Readings that each leave two ways open give a
+    /// mode for every combination, and random starts seldom meet the rare ones.
+    fn crossings(&mut self, side: Side) -> Vec<Vec<f64>> {
+        let sites = &self.sites[side as usize];
+        if sites.len() < 3 {
+            return Vec::new();
+        }
+        let mut any = || &sites[self.dice.below(sites.len())].u;
+        let [a, b, c] = [any(), any(), any()];
+        let shifted = (0..a.len()).map(|axis| a[axis] + b[axis] - c[axis]).collect();
+        vec![shifted, (0..a.len()).map(|axis| any()[axis]).collect()]
+    }
+
     /// Searches from random starts. Returns whether that found any notable site.
     pub(super) fn search_widely(&mut self, side: Side) -> Result<bool, Error> {
         if !self.blocks.facts.is_cheap() || self.plan.effort <= Effort::Local {
@@ -75,13 +88,15 @@ impl Update<'_> {
         let n = self.blocks.dimension();
         let (mut fruitless, mut has_found) = (0, false);
         for _ in (0..(START_WORK / (n * n)).clamp(LEAST_STARTS, MAX_STARTS)).step_by(2) {
-            let is_enough = fruitless >= FRUITLESS + FRUITLESS_PER_SITE * self.notable_sites(side).max(1);
+            let is_enough =
+                fruitless >= FRUITLESS + FRUITLESS_PER_SITE * self.notable_sites(side).saturating_sub(1);
             if is_enough || self.has_sites_left || self.points_left(0.0) == 0.0 {
                 break;
             }
             let point = self.dice.point(n);
-            for spread in [SPREAD, -SPREAD] {
-                let is_new = self.search(side, &scaled(&point, spread))?;
+            let random = [SPREAD, -SPREAD].map(|spread| scaled(&point, spread));
+            for start in random.into_iter().chain(self.crossings(side)) {
+                let is_new = self.search(side, &start)?;
                 fruitless = if is_new { 0 } else { fruitless + 1 };
                 has_found |= is_new;
             }

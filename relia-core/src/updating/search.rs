@@ -81,6 +81,10 @@ impl Metric {
         Some(Self { factor: stiffened.cholesky()?.unpack(), downhill, is_flat: true })
     }
 
+    pub(super) fn of_factor(factor: DMatrix<f64>) -> Self {
+        Self { factor, downhill: None, is_flat: false }
+    }
+
     /// L⁻¹·gradient: a gradient in the coordinates y = Lᵀu, where the metric is the identity.
     pub(super) fn whiten(&self, gradient: &DVector<f64>) -> DVector<f64> {
         let mut own = gradient.clone();

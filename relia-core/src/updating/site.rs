@@ -131,6 +131,16 @@ impl Site {
         self.gaussian.squared_distance(u) < SAME_SITE * SAME_SITE
     }
 
+    /// A mode's density, moved to the nearest point of the last constraint, and the logarithm of its integral beyond that.
+    pub(super) fn moved_to_failure(&self, landscape: &mut Landscape) -> Option<(Gaussian, f64)> {
+        let (metric, u) = (Metric::of_factor(self.gaussian.factor()), DVector::from_column_slice(&self.u));
+        let place = landscape.conditions();
+        let first = Some(landscape.tangent(place, &u)).filter(|own| own.value < 0.0)?;
+        let (point, tangent) = project(landscape, place, &metric, &u, &first)?;
+        let ln_share = normal::ln_cdf(-metric.half_space(&tangent)?.0.offset);
+        Some((Gaussian::new(point.data.into(), &metric.factor), self.ln_integral + ln_share))
+    }
+
     /// The factor on the integral by one of [`paraboloid::ASYMPTOTIC`], where it applies.
     pub(super) fn factor(&self, formula: usize) -> Option<f64> {
         (paraboloid::ASYMPTOTIC[formula].factor)(self.distance, &self.curvatures)

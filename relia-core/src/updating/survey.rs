@@ -1,6 +1,7 @@
 //! Where the posterior's probability lies, and its failures: by searches, and by scouts that check them.
 
 use super::Side;
+use super::gaussian::Gaussian;
 use super::landscape::Landscape;
 use super::proposal::Proposal;
 use super::ridge::Ridge;
@@ -69,6 +70,8 @@ pub(crate) struct Update<'a> {
     pub(super) proposal: Proposal<'a>,
     /// The modes, and the design points, each with the greatest first.
     pub(super) sites: [Vec<Site>; 2],
+    /// Densities where the modes may fail, each with the logarithm of its integral, for which no design point was found.
+    pub(super) guesses: Vec<(Gaussian, f64)>,
     pub(super) reports: Vec<Report>,
     /// For each side, whether a scout went to the end of its route.
     pub(super) is_scouted: [bool; 2],
@@ -103,6 +106,7 @@ impl<'a> Update<'a> {
             proposal: Proposal::new(blocks.dimension(), likelihood.filter(Surface::is_traced)),
             plan,
             sites: Default::default(),
+            guesses: Vec::new(),
             reports: Vec::new(),
             is_scouted: [false; 2],
             has_sites_left: false,
@@ -192,6 +196,7 @@ impl<'a> Update<'a> {
             {
                 self.search_widely(Side::Failure)?;
             }
+            self.guess_failures()?;
             self.settle(Side::Failure)?;
         }
         Ok(true)

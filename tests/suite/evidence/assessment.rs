@@ -41,6 +41,17 @@ fn the_intervals_of_linear_gaussian_problems_hold() -> Outcome {
 }
 
 #[test]
+fn many_sharp_modes_leave_no_bias() -> Outcome {
+    for Case { name, problem, pf } in
+        hard().into_iter().filter(|case| case.name.contains("64") || case.name.contains("weakest"))
+    {
+        let mean = (1..6).map(|seed| Ok(ImportanceSampling::new().seed(seed).run(&problem)?.pf() / 5.0));
+        close!(mean.sum::<Result<f64, relia::Error>>()?, pf, 0.025, "{name}");
+    }
+    Ok(())
+}
+
+#[test]
 fn the_prior_pf_stands_beside_it() -> Outcome {
     let problem = proof_load(120.0)?;
     let result = Assessment::new().run(&problem)?;
