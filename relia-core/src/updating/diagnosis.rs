@@ -164,7 +164,7 @@ impl Update<'_> {
         let sites = self.sites[side as usize].iter();
         let second_order: f64 =
             sites.map(|site| (site.ln_integral - ln_integral).exp() * site.best_factor()).sum();
-        let was_searched = self.blocks.facts.is_cheap() && self.plan.effort > Effort::Local;
+        let was_searched = self.is_searched[side as usize];
         !self.has_sites_left && (has_report || was_searched && second_order.ln().abs() < AGREEMENT.ln())
     }
 }

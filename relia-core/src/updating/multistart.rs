@@ -25,6 +25,8 @@ const FRUITLESS_PER_SITE: usize = 10;
 const MAX_STARTS: usize = 1500;
 const START_WORK: usize = 1_500_000;
 const LEAST_STARTS: usize = 16;
+/// They also end once this share of a budget is spent, which leaves the rest for samples.
+const BUDGET_SHARE: f64 = 0.3;
 /// An expensive model gets no such starts, and so many sites are taken as a sign of more.
 const TOO_MANY_FOR_EXPENSIVE: usize = 3;
 
@@ -90,7 +92,10 @@ impl Update<'_> {
         for _ in (0..(START_WORK / (n * n)).clamp(LEAST_STARTS, MAX_STARTS)).step_by(2) {
             let is_enough =
                 fruitless >= FRUITLESS + FRUITLESS_PER_SITE * self.notable_sites(side).saturating_sub(1);
-            if is_enough || self.has_sites_left || self.points_left(0.0) == 0.0 {
+            self.is_searched[side as usize] = is_enough;
+            let is_spent =
+                self.plan.budget.is_some_and(|own| self.evaluations() as f64 > BUDGET_SHARE * own as f64);
+            if is_enough || self.has_sites_left || is_spent {
                 break;
             }
             let point = self.dice.point(n);

@@ -75,6 +75,8 @@ pub(crate) struct Update<'a> {
     pub(super) reports: Vec<Report>,
     /// For each side, whether a scout went to the end of its route.
     pub(super) is_scouted: [bool; 2],
+    /// For each side, whether searches from many starts went on until they found nothing new.
+    pub(super) is_searched: [bool; 2],
     /// Whether the searches were still finding sites when they had to end.
     pub(super) has_sites_left: bool,
     /// The point with the least g, of the scouts that did not reach failure.
@@ -109,6 +111,7 @@ impl<'a> Update<'a> {
             guesses: Vec::new(),
             reports: Vec::new(),
             is_scouted: [false; 2],
+            is_searched: [false; 2],
             has_sites_left: false,
             least_g: None,
         }
