@@ -1,12 +1,13 @@
 //! An assessment of a problem that has evidence.
 
-use super::{Assessment, AssessmentResult, Step};
+use super::{Assessment, AssessmentResult, Density, DrawnPoint, Step};
 use crate::error::Error;
 use crate::problem::Problem;
 use crate::sampling::{DEFAULT_COV, ImportanceSampling, Options, Run, conditional};
 use crate::sorm::SormResult;
 use crate::updating::{Effort, Side, Update};
 use crate::warning::Warning;
+use crate::weighted::MAX_NUMBERS;
 
 /// The figure is confirmed only if no sample has more of it than this, or than the target of the cov.
 const HEAVIEST: f64 = 0.02;
@@ -16,7 +17,11 @@ const PRIOR_SHARE: f64 = 0.2;
 const MOST_PRIOR_CALLS: u64 = 200;
 const LEAST_PRIOR_CALLS: u64 = 30;
 
-pub(super) fn assess(problem: &Problem, options: &Options) -> Result<AssessmentResult, Error> {
+pub(super) fn assess(
+    problem: &Problem,
+    options: &Options,
+    wanted_density: Option<&mut Option<Density>>,
+) -> Result<AssessmentResult, Error> {
     options.check("Assessment")?;
     let (prior, prior_step) = assess_prior(problem, options)?;
     let mut options = options.clone();
@@ -66,6 +71,11 @@ pub(super) fn assess(problem: &Problem, options: &Options) -> Result<AssessmentR
     let sampled =
         step(ImportanceSampling::METHOD.name(), Some(sampling.pf()), update.evaluations() - surveyed, &note);
     steps.push(Step { cov: Some(sampling.cov()), ..sampled });
+    if let Some(wanted) = wanted_density {
+        let count = (sampling.samples() as usize).min(MAX_NUMBERS / run.dimension());
+        let points = update.points(count).into_iter().map(|(u, ln_weight)| DrawnPoint { u, ln_weight });
+        *wanted = Some(Density::Points(points.collect()));
+    }
     Ok(AssessmentResult {
         sampling: sampling.conclude(&run, &[])?,
         confirmed,

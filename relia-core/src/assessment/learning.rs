@@ -1,10 +1,12 @@
 //! An assessment whose budget is too small for sampling.
 
+use super::Assessment;
 use super::ledger::{Ledger, Standing};
 use super::result::AssessmentResult;
 use crate::error::Error;
 use crate::form::Form;
 use crate::learning::{ActiveLearning, LearningResult};
+use crate::problem::Problem;
 use crate::sampling::Options;
 use crate::warning::{Obstacle, Warning};
 
@@ -19,10 +21,22 @@ const LEARNING_SHARE: f64 = 0.5;
 const KEPT_FROM_AUDIT: f64 = 200.0;
 const AUDIT_SHARE: f64 = 0.5;
 
+impl Assessment {
+    /// Whether its budget calls for a surrogate of this problem.
+    pub(crate) fn learns(&self, problem: &Problem) -> bool {
+        needs_surrogate(problem, &self.options)
+    }
+}
+
+fn needs_surrogate(problem: &Problem, options: &Options) -> bool {
+    !problem.facts().is_cheap()
+        && options.max_evaluations.is_some_and(|calls| (calls as f64) < LEAST_FOR_SAMPLING)
+}
+
 impl Ledger<'_> {
     /// Learns a surrogate, if the budget calls for that and the models allow it.
     pub(super) fn learn(&mut self) -> Result<Option<LearningResult>, Error> {
-        if self.run.blocks.facts.is_cheap() || self.budget >= LEAST_FOR_SAMPLING {
+        if !needs_surrogate(self.run.problem(), &self.options) {
             return Ok(None);
         }
         let can_share = LEARNING_SHARE * self.budget >= LEAST_FOR_ROUGH_SAMPLING;

@@ -1,12 +1,15 @@
 //! The bookkeeping of an assessment: its budget, and the record of what was run.
 
+use super::density::Density;
 use super::result::{AssessmentResult, Step};
 use crate::error::Error;
 use crate::form::Form;
 use crate::learning::{ActiveLearning, LearningResult};
 use crate::numeric::random::derive_seed;
 use crate::problem::Problem;
-use crate::sampling::{DEFAULT_COV, Method, MonteCarlo, Options, Run, SamplingResult, UndefinedSamples};
+use crate::sampling::{
+    DEFAULT_COV, Method, Mixture, MonteCarlo, Options, Run, SamplingResult, UndefinedSamples,
+};
 use crate::sorm::{Sorm, SormResult};
 use crate::system::{SystemForm, SystemResult};
 use crate::warning::{Warning, merge};
@@ -62,6 +65,10 @@ pub(super) struct Ledger<'a> {
     /// The NaN samples of the run that found most of their probability.
     undefined: Option<UndefinedSamples>,
     pub(super) cancelled: bool,
+    /// The last importance density that was sampled, with its number of samples.
+    pub(super) last_density: Option<(Mixture, u64)>,
+    /// Where the caller wants the density that suits the figure.
+    wanted_density: Option<&'a mut Option<Density>>,
 }
 
 /// Whether an error ends the assessment, as against only ruling one method out.
@@ -70,7 +77,11 @@ pub(super) fn is_fatal(error: &Error) -> bool {
 }
 
 impl<'a> Ledger<'a> {
-    pub(super) fn new(problem: &'a Problem, options: &Options) -> Result<Self, Error> {
+    pub(super) fn new(
+        problem: &'a Problem,
+        options: &Options,
+        wanted_density: Option<&'a mut Option<Density>>,
+    ) -> Result<Self, Error> {
         let run = Run::new(problem, options, "Assessment")?;
         let budget = run.max_evaluations(0.0) as f64;
         Ok(Self {
@@ -87,6 +98,8 @@ impl<'a> Ledger<'a> {
             estimates: Vec::new(),
             undefined: None,
             cancelled: false,
+            last_density: None,
+            wanted_density,
         })
     }
 
@@ -263,6 +276,9 @@ impl<'a> Ledger<'a> {
         if sampling.method != ActiveLearning::METHOD {
             sampling = self.conclude(sampling, confirmed)?;
         }
+        if let Some(wanted) = self.wanted_density.take() {
+            *wanted = self.density_of(&sampling);
+        }
         let evaluations = self.steps.iter().map(Step::evaluations).sum();
         Ok(AssessmentResult {
             sampling,
@@ -274,6 +290,17 @@ impl<'a> Ledger<'a> {
             learning: self.learning.map(Box::new),
             prior: None,
         })
+    }
+
+    /// The density that gave a figure. For a sampler that needs none, it is the last that was tried, and may be poor.
+    fn density_of(&mut self, figure: &SamplingResult) -> Option<Density> {
+        let (mixture, samples) = if figure.method == MonteCarlo::METHOD {
+            let plain = Mixture::new(MonteCarlo::METHOD, Vec::new(), self.run.dimension());
+            (plain.with_complement(figure.pf() > 0.5), figure.samples())
+        } else {
+            self.last_density.take().filter(|_| figure.method != ActiveLearning::METHOD)?
+        };
+        Some(Density::Mixture { mixture, samples })
     }
 
     /// Gives a sampler's figure the user's own target and seed in place of its task's, and its last warnings.

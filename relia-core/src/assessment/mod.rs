@@ -3,6 +3,7 @@
 mod checks;
 mod conditional;
 mod confirmation;
+mod density;
 mod display;
 mod learning;
 mod ledger;
@@ -10,6 +11,7 @@ mod result;
 mod strategy;
 mod verdict;
 
+pub(crate) use density::{Density, DrawnPoint};
 pub use result::{AssessmentResult, Step};
 
 use crate::error::Error;
@@ -90,7 +92,7 @@ use crate::sampling::{Options, setters};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Assessment {
-    options: Options,
+    pub(crate) options: Options,
 }
 
 impl Assessment {
@@ -109,11 +111,29 @@ impl Assessment {
     /// that does not converge, is no error: its step says what happened, and the others go on. Evidence may give
     /// [`Error::ImpossibleEvidence`].
     pub fn run(&self, problem: &Problem) -> Result<AssessmentResult, Error> {
-        self.options.accounted_with_evidence("Assessment", problem, |problem| {
-            if problem.has_evidence() {
-                return conditional::assess(problem, &self.options);
-            }
-            ledger::Ledger::new(problem, &self.options)?.assess()
-        })
+        self.options.accounted_with_evidence("Assessment", problem, |problem| self.assess(problem, None))
+    }
+
+    /// An assessment within a larger analysis, with its density if that is wanted and it has one.
+    pub(crate) fn run_as_part(
+        &self,
+        problem: &Problem,
+        wants_density: bool,
+    ) -> Result<(AssessmentResult, Option<Density>), Error> {
+        let mut density = None;
+        let assess = |problem: &Problem| self.assess(problem, wants_density.then_some(&mut density));
+        let result = self.options.accounted_with_evidence("Assessment", &problem.as_part(), assess)?;
+        Ok((result, density))
+    }
+
+    fn assess(
+        &self,
+        problem: &Problem,
+        density: Option<&mut Option<Density>>,
+    ) -> Result<AssessmentResult, Error> {
+        if problem.has_evidence() {
+            return conditional::assess(problem, &self.options, density);
+        }
+        ledger::Ledger::new(problem, &self.options, density)?.assess()
     }
 }

@@ -166,6 +166,7 @@ impl Ledger<'_> {
         let share = IMPORTANCE_SHARE.of(self.run.cost());
         let task = self.task(ImportanceSampling::METHOD, note, share, density.overhead());
         let Some(result) = self.sample(task, |run| density.sample(run))? else { return Ok(false) };
+        self.last_density = Some((density.clone(), result.samples()));
         let finding = confirmation::judge(&result, density, checks, self.target_cov);
         self.remark(finding.remark());
         if let Some(estimate) = self.estimates.last_mut() {

@@ -95,6 +95,11 @@ impl Problem {
         }
     }
 
+    /// The problem for one of several runs of a method within an analysis, so that each counts its own calls from zero.
+    pub(crate) fn as_part(&self) -> Self {
+        self.within(Some(u64::MAX))
+    }
+
     pub(super) fn charged_to(&self, account: &Arc<Account>) -> Self {
         let charged =
             |limits: &[Limit]| limits.iter().map(|limit| limit.charged_to(account)).collect::<Vec<_>>();

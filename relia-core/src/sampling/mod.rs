@@ -37,7 +37,7 @@ pub use subset::SubsetSimulation;
 pub(crate) use annealing::{Annealing, unexplained_failures};
 pub(crate) use conclusion::UNDEFINED_SHARE;
 pub(crate) use display::estimate_sheet;
-pub(crate) use engine::{Run, shared_threads};
+pub(crate) use engine::{Run, blocks_of, in_order, shared_threads};
 pub(crate) use failure::Failure;
 pub(crate) use importance::{Component, Mixture, Sites, fit_components};
 pub(crate) use interval::{FEW_FAILURES, Law, Spread};

@@ -85,6 +85,16 @@ impl Update<'_> {
         Ok(points.into_iter().zip(values).zip(sides).map(draw).collect())
     }
 
+    /// More points of the importance density, each with the logarithm of the prior over that. Nothing is evaluated at them.
+    pub(crate) fn points(&mut self, count: usize) -> Vec<(Vec<f64>, f64)> {
+        let point = |index: usize| {
+            let u = self.proposal.draw(self.proposal.side_of(index), &mut self.dice);
+            let (ln_weight, _) = self.proposal.ln_weight(&u);
+            (u, ln_weight)
+        };
+        (0..count).map(point).collect()
+    }
+
     /// Refits the groups of a side to rounds of samples, while that pays. Returns the sums of the last round.
     pub(crate) fn tune(&mut self) -> Result<Sums, Error> {
         let cost = self.blocks.facts.cost;

@@ -27,5 +27,6 @@ pub(super) use plan::{Plan, Terms};
 pub(super) use rounds::Sampler;
 pub(crate) use run::Run;
 pub(super) use tally::Tally;
-pub(super) use worker::{Halt, Worker, blocks_of};
-pub(crate) use workers::shared_threads;
+pub(crate) use worker::blocks_of;
+pub(super) use worker::{Halt, Worker};
+pub(crate) use workers::{in_order, shared_threads};

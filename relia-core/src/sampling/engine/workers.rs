@@ -98,6 +98,22 @@ impl<'a> Workers<'a> {
     }
 }
 
+/// Does jobs 0 to `count` − 1, and returns their outcomes in order. They share out `threads`, unless g is expensive: its batches
+/// then go to the model's own workers, in an order that the threads must not change.
+pub(crate) fn in_order<T: Send>(
+    count: usize,
+    cost: Cost,
+    threads: Option<usize>,
+    job: impl Fn(usize) -> Result<T, Error> + Sync,
+) -> Result<Vec<T>, Error> {
+    if cost == Cost::Expensive || threads == Some(1) || shared_threads()? == 1 {
+        return (0..count).map(job).collect();
+    }
+    let least_share = threads.map_or(1, |threads| count.div_ceil(threads));
+    let outcomes: Vec<_> = (0..count).into_par_iter().with_min_len(least_share).map(&job).collect();
+    outcomes.into_iter().collect()
+}
+
 /// The size of rayon's shared pool. Left to itself, rayon starts that pool on first use and panics if it cannot.
 pub(crate) fn shared_threads() -> Result<usize, Error> {
     static FAILURE: OnceLock<Option<Arc<ThreadPoolBuildError>>> = OnceLock::new();

@@ -91,6 +91,10 @@ impl Mixture {
         Self { method, components, complement: false }
     }
 
+    pub(crate) fn with_complement(self, complement: bool) -> Self {
+        Self { complement, ..self }
+    }
+
     /// Estimates pf from this density.
     pub(crate) fn sample(&self, run: &Run) -> Result<SamplingResult, Error> {
         run.sample(self, drop)

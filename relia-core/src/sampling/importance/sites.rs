@@ -150,7 +150,7 @@ impl Sites {
             let wide = plain.widened(wide_share);
             components.extend([plain, wide]);
         }
-        Ok(Some(Mixture { complement, ..Mixture::new(method, components, n) }))
+        Ok(Some(Mixture::new(method, components, n).with_complement(complement)))
     }
 }
 
