@@ -11,6 +11,7 @@
 //! | `corner` | design points on kinks and jumps |
 //! | `scenario_sum`, `scenarios` | the sum over a problem's scenarios, for any method and for FORM |
 //! | `conditional` | the result on a problem with evidence |
+//! | `stand_in` | what a sampled design study gives if it has no design point |
 //! | `diagnosis` | the warnings |
 //! | `behind`, `survey`, `paraboloid_fit`, `table_ends` | the checks that they come from |
 
@@ -30,6 +31,7 @@ mod plots;
 mod result;
 mod scenario_sum;
 mod scenarios;
+mod stand_in;
 mod start;
 mod survey;
 mod table_ends;

@@ -100,6 +100,11 @@ impl Lifetime {
         Self::default()
     }
 
+    /// With the settings of a sampler. It has no use for a callback, or for failed samples.
+    pub(crate) fn with_options(options: Options) -> Self {
+        Self { options, survived_until: None }
+    }
+
     /// Takes as known that the structure has not failed up to this time, such as that of an inspection. Every figure is then
     /// from that time on.
     pub fn survived_until(mut self, t: f64) -> Self {
@@ -148,7 +153,13 @@ impl Lifetime {
     /// - [`Error::ImpossibleEvidence`], and any error of an external model.
     pub fn run(&self, problem: &Problem) -> Result<LifetimeResult, Error> {
         let Options { max_evaluations, threads, .. } = self.options;
-        self.options.check("Lifetime")?;
+        self.check(problem)?;
         problem.accounted_with_time("Lifetime", max_evaluations, threads, |problem| self.analyse(problem))
+    }
+
+    /// Refuses a setting that is out of range, and a problem that has no period.
+    pub(crate) fn check(&self, problem: &Problem) -> Result<(), Error> {
+        self.options.check("Lifetime")?;
+        problem.time("Lifetime").map(drop)
     }
 }

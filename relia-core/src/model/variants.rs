@@ -1,10 +1,11 @@
 //! A model with one thing changed, and the parts of its transform that design studies differentiate.
 
 use super::family::Source;
-use super::{Definition, Kind, Measure, Model, ModelBuilder};
+use super::{Correlation, Definition, Kind, Measure, Model, ModelBuilder};
 use crate::distribution::Distribution;
 use crate::error::Error;
 use crate::trace::Real;
+use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,6 +42,35 @@ impl Model {
             recipe.variables[variable].1 = worst;
             recipe.point_in_time.push((variable, one_draw));
         })
+    }
+
+    /// The model in which these variables have their means and their sds moved. A conditional variable stays as it is.
+    pub(crate) fn with_moments_moved(
+        &self,
+        variables: Range<usize>,
+        (by_mean, by_sd): (f64, f64),
+    ) -> Result<Self, Error> {
+        self.changed(|recipe| {
+            for (i, own) in variables.filter_map(|i| Some((i, self.marginal(i)?))) {
+                recipe.variables[i].1 = Definition::fallible(own.moved(by_mean, by_sd));
+            }
+        })
+    }
+
+    /// The model in which a pair has another correlation, of the same measure.
+    pub(crate) fn with_correlation(&self, pair: &Correlation, value: f64) -> Result<Self, Error> {
+        let names = pair.variables.map(|i| &self.names()[i]);
+        self.changed(|recipe| {
+            for own in recipe.pairs.iter_mut().filter(|own| own.names.each_ref() == names) {
+                own.measure = pair.measure;
+                own.value = value.into();
+            }
+        })
+    }
+
+    /// Whether a variable is correlated with another, or joined to one by a copula.
+    pub(crate) fn is_coupled(&self, variable: usize) -> bool {
+        self.axis(variable).is_some_and(|axis| self.joint.dependence.involves(variable, axis))
     }
 
     /// The model as it was declared, before any [`Model::with_extreme`].

@@ -28,6 +28,16 @@ impl Table {
         };
         Self { columns: headings.map(column).into(), rows: rows.into_iter().map(Vec::from).collect() }
     }
+
+    /// Leaves out the column with this heading, if all its cells are empty.
+    pub(crate) fn without_if_empty(mut self, heading: &str) -> Self {
+        let place = self.columns.iter().rposition(|column| column.0 == heading);
+        if let Some(place) = place.filter(|&place| self.rows.iter().all(|row| row[place].is_empty())) {
+            self.columns.remove(place);
+            self.rows.iter_mut().for_each(|row| drop(row.remove(place)));
+        }
+        self
+    }
 }
 
 #[derive(Default)]

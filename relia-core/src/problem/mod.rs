@@ -59,6 +59,7 @@ use crate::error::{About, Error};
 use crate::model::{Model, Scope};
 use crate::named::position;
 use crate::warning::{Warning, merge};
+use relia_rules::Fault;
 use std::sync::Arc;
 
 /// A model and the limit states that make it fail. `problem!` makes one; clones share their storage.
@@ -233,6 +234,27 @@ impl Problem {
     /// The same, with the limits that the system leaves out.
     fn all_limits(&self) -> impl Iterator<Item = &Limit> {
         self.limits.iter().chain(self.evidence_limits())
+    }
+
+    /// For each variable, whether the system or the evidence depends on it.
+    pub(crate) fn variables_in_use(&self) -> Vec<bool> {
+        used_variables(&self.model, self.evaluated())
+    }
+
+    /// The place of a parameter that a design study may set.
+    pub(crate) fn design_param(&self, name: &str) -> Result<usize, Fault> {
+        if self.model.time().is_some_and(|time| time.name == name) {
+            let advice = "`Lifetime` gives pf against the time, by `pf_until` and `service_life`. For one instant, use `problem.at(t)?`";
+            return Err(Fault::conflict(name, "its being the problem's time", advice));
+        }
+        position("parameter", name, self.model.params().names())
+    }
+
+    /// Whether parameter `k` has any part in the model, the system or the evidence.
+    pub(crate) fn uses_param(&self, k: usize) -> bool {
+        let slot = self.model.names().len() + k;
+        self.model.depends_on(&self.model.params().names()[k])
+            || self.evaluated().flat_map(Limit::used).any(|own| own == slot)
     }
 
     /// The system as it is written in `problem!`.

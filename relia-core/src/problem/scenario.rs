@@ -111,7 +111,7 @@ impl Problem {
         if !self.model.has_alternatives() {
             return Ok(None);
         }
-        let tree = ScenarioTree::new(&self.model, &used_variables(&self.model, self.evaluated()))?;
+        let tree = ScenarioTree::new(&self.model, &self.variables_in_use())?;
         Ok((tree.first_fork.is_some() || tree.unsplit.is_some()).then_some(tree))
     }
 

@@ -89,7 +89,7 @@ const INACCURATE: f64 = 0.01;
 pub struct SystemForm {
     pub(crate) form: Form,
     own_design_points: bool,
-    second_order: bool,
+    pub(crate) second_order: bool,
     max_evaluations: Option<u64>,
 }
 
@@ -130,9 +130,22 @@ impl SystemForm {
     /// - [`Error::NoJointDesignPoint`] if no cut set has a point at which all its limits fail.
     /// - Any error of [`Form::run`] on one of the limits.
     pub fn run(&self, problem: &Problem) -> Result<SystemResult, Error> {
+        self.run_with(problem, Self::analyse)
+    }
+
+    /// The same for a design study, in which a limit may be sure to fail or to hold at some sizes. It then leaves the system.
+    pub(crate) fn run_on_open_limits(&self, problem: &Problem) -> Result<SystemResult, Error> {
+        self.run_with(problem, Self::analyse_open_limits)
+    }
+
+    fn run_with(
+        &self,
+        problem: &Problem,
+        without_scenarios: fn(&Self, &Problem) -> Result<SystemResult, Error>,
+    ) -> Result<SystemResult, Error> {
         problem.accounted("SystemForm", self.max_evaluations, None, |problem| {
             match problem.scenario_tree()? {
-                None => self.analyse(problem),
+                None => without_scenarios(self, problem),
                 Some(tree) => self.analyse_scenarios(problem, tree),
             }
         })

@@ -65,11 +65,16 @@ impl SystemForm {
         whole: &Model,
         scenario: &ScenarioModel,
     ) -> Result<SystemResult, Error> {
-        let settings = Self { form: self.form.for_scenario(whole, scenario)?, ..self.clone() };
-        let mut problem = within.clone();
+        Self { form: self.form.for_scenario(whole, scenario)?, ..self.clone() }.analyse_open_limits(within)
+    }
+
+    /// Analyses the system without the limits that are sure to fail or to hold. If those decide it, the error is
+    /// [`Error::NoFailureSurface`].
+    pub(super) fn analyse_open_limits(&self, problem: &Problem) -> Result<SystemResult, Error> {
+        let mut problem = problem.clone();
         loop {
             let all_vary = problem.members().try_for_each(|limit| problem.check_varies(limit));
-            let error = match all_vary.and_then(|()| settings.analyse(&problem)) {
+            let error = match all_vary.and_then(|()| self.analyse(&problem)) {
                 Ok(result) => return Ok(result),
                 Err(error) => error,
             };

@@ -332,6 +332,17 @@ impl fmt::Display for Warning {
                  `.missing(\"{0}\")`.",
                 short(*value)
             ),
+            Self::BetterMethod { setter } => {
+                write!(f, "This study's beta comes from design points that are in doubt, so the true pf may be far from its figure. Set `{setter}` ")?;
+                if *setter != Self::ASSESSMENT_SETTER {
+                    write!(f, "to count them all, or `{}` ", Self::ASSESSMENT_SETTER)?;
+                }
+                f.write_str("to work with a sampled pf.")
+            }
+            Self::NoDesignPoint => f.write_str(
+                "No design point was found, so this is no result of FORM. Its beta is the study's own, and its point is the \
+                 median. Use the study's figures, and not this point or its alpha.",
+            ),
             Self::Mismatch { name, cause, differenced } => {
                 write!(f, "The formula of `{name}` {cause} ")?;
                 f.write_str(if *differenced {

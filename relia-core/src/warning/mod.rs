@@ -345,6 +345,14 @@ pub enum Warning {
         /// The number.
         value: f64,
     },
+    /// A design study rests on design points, and its other doubts show that those will not do here.
+    #[non_exhaustive]
+    BetterMethod {
+        /// The call that chooses a method which will.
+        setter: &'static str,
+    },
+    /// This result stands in for FORM's, in a sampled design study that found no design point.
+    NoDesignPoint,
 }
 
 /// What kept a surrogate from being learnt: see [`Warning::NotLearnt`].
@@ -367,6 +375,9 @@ pub enum Obstacle {
 }
 
 impl Warning {
+    /// The setter of [`Self::BetterMethod`] that always will do.
+    pub(crate) const ASSESSMENT_SETTER: &str = ".assessment(Assessment::new())";
+
     pub(crate) fn in_limit(&self, limit: &str) -> Self {
         Self::InLimit { limit: limit.into(), warning: Box::new(self.clone()) }
     }

@@ -99,6 +99,8 @@ impl Warning {
             | Self::ValuesOutsideFit { .. }
             | Self::IrregularShape { .. }
             | Self::LikelyPlaceholder { .. }
+            | Self::BetterMethod { .. }
+            | Self::NoDesignPoint
             | Self::FailedPoints { .. } => Severity::Doubt,
         }
     }
@@ -106,6 +108,22 @@ impl Warning {
     /// Whether it says that a search may have missed a mode.
     pub(crate) fn is_about_missed_modes(&self) -> bool {
         matches!(self, Self::SingleSearch | Self::BranchesLeft | Self::Unresolved)
+    }
+
+    /// Whether it doubts a figure from design points, in a way that sampling would settle.
+    pub(crate) fn is_about_approximation(&self) -> bool {
+        self.is_about_shape()
+            || matches!(
+                self,
+                Self::BranchesLeft
+                    | Self::Unresolved
+                    | Self::CurvedCutSet { .. }
+                    | Self::EmptyCutSet { .. }
+                    | Self::InaccurateIntegral { .. }
+                    | Self::ScenariosLeft { .. }
+                    | Self::NotSplit { .. }
+                    | Self::NotGaussian { .. }
+            )
     }
 
     /// Whether it doubts only the shape of a mode whose design point is known, and not that point's distance. Such a
