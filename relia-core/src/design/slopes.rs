@@ -25,9 +25,6 @@ pub(super) struct Slopes<'a> {
     pub(super) evaluations: u64,
 }
 
-/// What to do about a problem with scenarios, which has a design point for each.
-pub(super) const WITHIN_A_SCENARIO: &str = "run it within one of the `scenarios()` of `Form`, on `problem.in_scenario(..)`. `Sweep` and `Inverse` take the whole problem";
-
 /// A change of β that rounding and quadrature may account for.
 const NOISE: f64 = 1e-12;
 /// The first step in a correlation, or in a parameter as a share of its size. The five-point rule's error is about the
@@ -145,34 +142,32 @@ impl<'a> Slopes<'a> {
         )
     }
 
-    /// dβ by the mean and by the sd of a variable's distribution, which is given the variables before it.
-    pub(super) fn by_moments(&self, i: usize, own: &Distribution) -> [Option<f64>; 2] {
+    /// dβ by a variable's mean, for `(1.0, 0.0)`, or by its sd, for `(0.0, 1.0)`. Its distribution is given the variables before it.
+    pub(super) fn by_moment(&self, i: usize, own: &Distribution, (mean, sd): (f64, f64)) -> Option<f64> {
         if own.constant().is_some() {
-            return [Some(self.direct[i]), Some(0.0)];
+            return Some(if sd == 0.0 { self.direct[i] } else { 0.0 });
         }
         let score = self.score(i);
         let pairs: Vec<_> =
             self.model.correlations().iter().filter(|pair| pair.variables.contains(&i)).collect();
-        [(1.0, 0.0), (0.0, 1.0)].map(|(mean, sd)| {
-            let change = |h: f64| {
-                let moved = own.moved(mean * h, sd * h).ok()?;
-                let mut total = self.direct[i] * (moved.from_standard(score) - own.from_standard(score));
-                for pair in &pairs {
-                    let other = self.model.marginal(pair.variables[0] + pair.variables[1] - i)?;
-                    total += self.by_normal_correlation(pair)
-                        * (normal_correlation(pair.measure, pair.value, &moved, other)? - pair.normal);
-                }
-                // A Morgenstern pair given by its ρ changes its α with the marginal.
-                Some(
-                    total
-                        + self
-                            .model
-                            .recoupled(i, &moved)
-                            .map_or(Some(0.0), |other| self.by_model(&other.ok()?, Some(i)))?,
-                )
-            };
-            derivative(change, MOMENT_STEP * Some(own.unmodified().sd()).filter(|sd| sd.is_normal())?)
-        })
+        let change = |h: f64| {
+            let moved = own.moved(mean * h, sd * h).ok()?;
+            let mut total = self.direct[i] * (moved.from_standard(score) - own.from_standard(score));
+            for pair in &pairs {
+                let other = self.model.marginal(pair.variables[0] + pair.variables[1] - i)?;
+                total += self.by_normal_correlation(pair)
+                    * (normal_correlation(pair.measure, pair.value, &moved, other)? - pair.normal);
+            }
+            // A Morgenstern pair given by its ρ changes its α with the marginal.
+            Some(
+                total
+                    + self
+                        .model
+                        .recoupled(i, &moved)
+                        .map_or(Some(0.0), |other| self.by_model(&other.ok()?, Some(i)))?,
+            )
+        };
+        derivative(change, MOMENT_STEP * Some(own.unmodified().sd()).filter(|sd| sd.is_normal())?)
     }
 
     /// The first-order change of β on going to another model, with u held. Variable `skipped` is taken to keep

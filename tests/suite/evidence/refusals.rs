@@ -17,7 +17,6 @@ fn a_method_that_cannot_take_evidence_says_so() -> Outcome {
         LineSampling::new().run(&problem).map(drop),
         DirectionalSampling::new().run(&problem).map(drop),
         Response::new().run(&problem).map(drop),
-        Sensitivity::new().run(&problem).map(drop),
         PartialFactors::new().run(&problem).map(drop),
         ActiveLearning::new().run(&problem).map(drop),
         MonteCarlo::new().points(Points::Sobol).run(&problem).map(drop),

@@ -31,9 +31,9 @@ fn other_methods_refuse_time_and_name_the_way() -> Outcome {
     refused!(ActiveLearning::new().run(&problem), "`Lifetime`");
     refused!(Response::new().run(&problem), "`Lifetime`");
     refused!(Fosm::new().run(&problem), "`Lifetime`");
-    refused!(Sensitivity::new().run(&problem), "`Lifetime`");
+    refused!(Sensitivity::new().form(Form::new()).run(&problem), "`time`", ".lifetime(");
     refused!(PartialFactors::new().run(&problem), "`Lifetime`");
-    refused!(Inverse::new("often").target_beta(3.0).run(&problem), "`Lifetime`");
+    refused!(Inverse::new("often").target_beta(3.0).sorm(Sorm::new()).run(&problem), "`time`", ".lifetime(");
     refused!(Lifetime::new().run(&problem.at(1.0)?), "missing `time`", "`Assessment`");
     refused!(problem.at(51.0), "t = 51", "from 0 to 50");
     Ok(())

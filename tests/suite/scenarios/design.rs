@@ -39,7 +39,6 @@ fn sizing_and_sweeps_work_on_the_sum() -> Outcome {
 #[test]
 fn what_needs_one_design_point_works_within_a_scenario() -> Outcome {
     let problem = gate()?;
-    refused!(Sensitivity::new().run(&problem), "Sensitivity", "`A`", "in_scenario");
     refused!(PartialFactors::new().run(&problem), "PartialFactors", "in_scenario");
     let form = Form::new().run(&problem)?;
     assert_eq!(form.scenarios()[0].name(), "A present");

@@ -4,7 +4,7 @@ mod result;
 
 pub use result::{Factor, FactorsResult};
 
-use super::slopes::{Slopes, WITHIN_A_SCENARIO};
+use super::slopes::Slopes;
 use crate::distribution::Distribution;
 use crate::error::{About, Error};
 use crate::form::Form;
@@ -13,6 +13,8 @@ use crate::problem::{Problem, budget_setter};
 use crate::warning::Warning;
 use relia_rules::Range;
 
+/// What to do about a problem with scenarios, which has a design point for each.
+const WITHIN_A_SCENARIO: &str = "run it within one of the `scenarios()` of `Form`, on `problem.in_scenario(..)`. `Calibration` takes the whole problem";
 /// A value lies near the datum if it is within this many standard deviations of zero. Moving the datum by that much
 /// would at least halve or double a ratio.
 const NEAR_DATUM: f64 = 0.5;

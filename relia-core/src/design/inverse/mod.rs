@@ -1,20 +1,23 @@
 //! Inverse reliability: the parameter that gives a target β.
 
 mod result;
+mod sampled;
 mod search;
 
 pub use result::InverseResult;
 
-use super::solver::{Method, method_setters};
+use super::method::{Method, method_setters};
+use super::solver::Solver;
 use super::target::Target;
 use crate::error::{About, Error};
-use crate::named::position;
 use crate::problem::{Problem, budget_setter};
+use result::Scatter;
 use search::Search;
 
 /// Finds the value of one parameter at which β reaches a target, searching from the value that it has.
 ///
-/// Every trial runs the full design-point search, so the answer is that of the mode that governs there.
+/// β is FORM's for one limit, `SystemForm`'s for a system, and `Lifetime`'s for a problem with `time`, unless a setter chooses
+/// another method. Every trial by FORM runs the full design-point search, so the answer is that of the mode that governs there.
 ///
 /// ```
 /// use relia::prelude::*;
@@ -29,12 +32,32 @@ use search::Search;
 /// # Ok::<(), relia::Error>(())
 /// ```
 ///
+/// On a sampled pf, the size comes with an interval.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// // The worst of ten loads. FORM would count one of them, and give 3.8.
+/// let problem = problem! {
+///     param capacity = 3.0;
+///     S: [f64; 10] ~ Normal(mean = 0.0, sd = 1.0);
+///     limit g = capacity - S.into_iter().fold(f64::NEG_INFINITY, f64::max);
+/// }?;
+/// let sized = Inverse::new("capacity").target_beta(3.8).assessment(Assessment::new()).run(&problem)?;
+/// let (low, high) = sized.value_interval(0.999).unwrap();
+/// assert!(low < 4.3366 && 4.3366 < high && high - low < 0.03);
+/// # Ok::<(), relia::Error>(())
+/// ```
+///
 /// # Source
 ///
 /// The method is relia's own: a bracketing root search on β(θ), with a full solve by [`Form`](crate::Form) or
 /// [`Sorm`](crate::Sorm) at each trial. Published inverse FORM moves the design point and the parameter together,
 /// in one iteration. That takes fewer evaluations, but follows one mode only. Where there is one mode, both give
 /// the same value. β is Hasofer and Lind's.
+///
+/// A sampled study starts from FORM's size, and assesses that. It finds the root on common random numbers from that assessment's
+/// density, and then assesses the size found. If the two disagree, it goes on from there.
 ///
 /// # References
 ///
@@ -46,7 +69,7 @@ pub struct Inverse {
     param: String,
     target: Option<Target>,
     bounds: (f64, f64),
-    method: Method,
+    method: Option<Method>,
     max_evaluations: Option<u64>,
 }
 
@@ -57,7 +80,7 @@ impl Inverse {
             param: param.into(),
             target: None,
             bounds: (f64::NEG_INFINITY, f64::INFINITY),
-            method: Method::default(),
+            method: None,
             max_evaluations: None,
         }
     }
@@ -91,49 +114,35 @@ impl Inverse {
     /// - [`Error::OutOfReach`], with the closest β found, if no value reaches the target.
     /// - [`Error::Invalid`] if the parameter is unknown, no target is set, or the target or the bounds are out of
     ///   range.
-    /// - Any error of [`Form::run`](crate::Form::run), if it gives one at every value tried, or if a black box
+    /// - [`Error::Invalid`] if the method that was set cannot take the problem's time or its evidence.
+    /// - Any error of that method, if it gives one at every value tried, or if a black box
     ///   gives one at any.
     pub fn run(&self, problem: &Problem) -> Result<InverseResult, Error> {
-        problem
-            .accounted_with_evidence("Inverse", self.max_evaluations, None, |problem| self.analyse(problem))
+        problem.accounted_with_time("Inverse", self.max_evaluations, None, |problem| self.analyse(problem))
     }
 
     fn analyse(&self, problem: &Problem) -> Result<InverseResult, Error> {
-        let limit = problem.component("Inverse")?;
-        let params = problem.model().params();
-        let k = position("parameter", &self.param, params.names()).about("Inverse")?;
+        let solver = Solver::new(self.method.as_ref(), problem, "Inverse")?;
+        let place = problem.design_param(&self.param).about("Inverse")?;
         let target = Target::beta(self.target).about("Inverse")?;
         let (lower, upper) = self.bounds;
         relia_rules::check_order(lower, upper).about("Inverse::bounds")?;
 
-        let mut search = Search::new(self, problem, target);
-        let start = search.run(k)?;
-        let has_reached = search.has_reached();
-        // An error at some values of the parameter matters only if there was no solution at any.
-        if let Some(error) = search.error
-            && (search.best.is_none() || error.is_external())
-        {
-            return Err(error);
-        }
-        let (value, best) = match search.best {
-            Some((value, solution)) if has_reached => {
-                let evaluations = search.solver.evaluations;
-                return Ok(InverseResult {
-                    param: self.param.clone(),
-                    value,
-                    beta: solution.beta(),
-                    solution,
-                    evaluations,
-                });
-            }
-            Some((value, solution)) => (value, solution.beta()),
-            None => (start.value, target + start.misfit),
-        };
-        Err(Error::OutOfReach {
-            limit: limit.name.clone(),
-            target,
-            best,
-            at: Box::new(params.with(k, value)),
+        let is_sampled = solver.method.is_sampled();
+        let mut search = Search::new(self, problem, (place, target), solver);
+        let start = if is_sampled { search.first_order_start()? } else { None };
+        let (best, solution) = search.run_confirmed(start)?;
+        let estimate = best.found.estimate;
+        let slope = if is_sampled { search.slope_at(&best, &solution)? } else { None };
+        Ok(InverseResult {
+            param: self.param.clone(),
+            value: best.value,
+            beta: estimate.beta,
+            scatter: is_sampled.then(|| Scatter::new(best.value, target, estimate, slope)),
+            method: search.solver.method.name(),
+            subject: problem.describe_system(),
+            solution,
+            evaluations: search.solver.evaluations,
         })
     }
 }

@@ -1,12 +1,13 @@
 //! What inverse reliability found.
 
-use crate::design::solver::Solution;
-use crate::form::{FormResult, with_design_points};
+use crate::design::differences::Slope;
+use crate::design::estimate::{Estimate, interval};
+use crate::design::solution::{Solution, solution_getters};
+use crate::form::{components_table, with_design_points};
 use crate::numeric::normal;
 use crate::output::{Presentation, Sheet, impl_result};
 use crate::problem::Accounted;
-use crate::sorm::SormResult;
-use crate::text::{digits, index, probability};
+use crate::text::{digits, fixed, index, probability, rough_probability};
 use crate::warning::Warning;
 
 /// The result of [`Inverse`](crate::Inverse).
@@ -16,15 +17,53 @@ pub struct InverseResult {
     pub(super) param: String,
     pub(super) value: f64,
     pub(super) beta: f64,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub(super) scatter: Option<Scatter>,
+    pub(super) method: &'static str,
+    /// The limit or the system.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) subject: String,
     #[cfg_attr(feature = "serde", serde(flatten))]
     pub(super) solution: Solution,
     pub(super) evaluations: u64,
+}
+
+/// Where the value that meets the target exactly is thought to lie, on a sampled pf.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub(super) struct Scatter {
+    mean: f64,
+    /// Infinite if β is too flat for its slope to be told from noise.
+    standard_error: f64,
+}
+
+impl Scatter {
+    /// A slope is taken at this many of its standard errors below its estimate, so that a rough one widens the interval.
+    const CAUTION: f64 = 1.0;
+
+    pub(super) fn new(value: f64, target: f64, estimate: Estimate, slope: Option<Slope>) -> Self {
+        let least = |slope: &Slope| slope.value.abs() - Self::CAUTION * slope.error;
+        match slope.filter(|slope| least(slope) > 0.0) {
+            Some(slope) => Self {
+                mean: value + (target - estimate.beta) / slope.value,
+                standard_error: estimate.error() / least(&slope),
+            },
+            None => Self { mean: value, standard_error: f64::INFINITY },
+        }
+    }
 }
 
 impl InverseResult {
     /// The parameter's value.
     pub fn value(&self) -> f64 {
         self.value
+    }
+
+    /// On a sampled pf, an interval that holds the value at which the true β meets the target, with this confidence, such as 0.95.
+    /// It allows for the sampling error, and always holds [`value`](Self::value). `None` for a method that does not sample.
+    pub fn value_interval(&self, level: f64) -> Option<(f64, f64)> {
+        let (low, high) = self.scatter.map(|own| interval(own.mean, own.standard_error, level))?;
+        Some((low.min(self.value), high.max(self.value)))
     }
 
     /// The β reached, by the method chosen.
@@ -37,15 +76,7 @@ impl InverseResult {
         normal::cdf(-self.beta)
     }
 
-    /// FORM's result at that value.
-    pub fn form(&self) -> &FormResult {
-        &self.solution.form
-    }
-
-    /// SORM's result there, if that was the method.
-    pub fn sorm(&self) -> Option<&SormResult> {
-        self.solution.sorm.as_ref()
-    }
+    solution_getters!();
 
     /// The values of g computed, over all trials.
     pub fn evaluations(&self) -> u64 {
@@ -62,13 +93,30 @@ impl_result!(InverseResult);
 
 impl Presentation for InverseResult {
     fn sheet(&self) -> Sheet {
-        let method = if self.sorm().is_some() { "SORM" } else { "FORM" };
-        let sheet = Sheet::new(format!("Inverse {method}: {}", self.form().limit()), self.warnings())
-            .fact(&self.param, digits(self.value(), 7));
-        with_design_points(
-            sheet.fact("beta", index(self.beta())).fact("pf", probability(self.pf())),
-            self.form(),
-        )
+        let title = match self.solution.is_of_form() {
+            true => format!("Inverse {}: {}", self.method, self.form().limit()),
+            false => format!("Inverse, by {}: {}", self.method, self.subject),
+        };
+        let mut sheet = Sheet::new(title, self.warnings());
+        if let Some((low, high)) = self.value_interval(0.95) {
+            sheet = sheet
+                .fact(&self.param, digits(self.value(), 5))
+                .fact("95 % interval", format!("{} to {}", digits(low, 5), digits(high, 5)))
+                .fact("beta", fixed(self.beta(), 3))
+                .fact("pf", rough_probability(self.pf()));
+            if let Some(assessment) = self.assessment() {
+                sheet = sheet.fact("beta, assessed at this value", fixed(assessment.beta(), 3));
+            }
+            return sheet.fact("evaluations", self.evaluations());
+        }
+        sheet = sheet
+            .fact(&self.param, digits(self.value(), 7))
+            .fact("beta", index(self.beta()))
+            .fact("pf", probability(self.pf()));
+        match self.system() {
+            Some(system) => sheet.table(components_table(system.components())),
+            None => with_design_points(sheet, self.form()),
+        }
     }
 }
 
@@ -78,9 +126,6 @@ impl Accounted for InverseResult {
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
-        match &mut self.solution.sorm {
-            Some(sorm) => sorm.warnings_mut(),
-            None => &mut self.solution.form.warnings,
-        }
+        self.solution.warnings_mut()
     }
 }

@@ -1,23 +1,23 @@
 //! The search for the parameter's value: step out until the target is bracketed, and then close in.
 
 use super::Inverse;
-use crate::design::solver::{Solution, Solver, unbounded_beta};
+use crate::design::differences::Centre;
+use crate::design::guide;
+use crate::design::solution::Solution;
+use crate::design::solver::{Found, Solver, unbounded_beta};
+use crate::design::tolerance::Tolerance;
 use crate::error::Error;
 use crate::numeric::quadrature::even_knots;
 use crate::numeric::root;
-use crate::problem::{ByCost, Problem};
+use crate::problem::{ByCost, Cost, Problem};
 use crate::warning::{Severity, Warning};
 
-/// The target is reached if β is within this of it.
-const REACHED: f64 = 1e-6;
-/// The same if g is noisy, when β itself is good to about a black box's default step.
-const NOISY_REACHED: f64 = 1e-3;
-/// The root search stops at a misfit below this, which is the rounding of β.
-const EXACT: f64 = 1e-11;
-/// The same if g is noisy.
-const NOISY_EXACT: f64 = 1e-5;
-/// Otherwise it narrows the bracket to this share of its width, about the rounding of the parameter.
+/// A root search narrows its bracket to this share of its width at most, which is about the rounding of the parameter.
 const ROOT_TOLERANCE: f64 = 1e-14;
+/// The same for a β that has noise. A narrower bracket holds a jump.
+const NOISY_ROOT_TOLERANCE: f64 = 1e-5;
+/// Such a β is slow to find and nearly straight, so the search begins with this many secant steps.
+const SECANT_STEPS: usize = 3;
 
 /// A parameter that is zero takes this share of the width of its bounds as its scale.
 const SCALE_FROM_BOUNDS: f64 = 0.1;
@@ -31,8 +31,10 @@ const BLIND_STEP: f64 = 0.25;
 const GROWTH: f64 = 2.5;
 /// The most steps one way. They cover 23 decades, or four if each is a costly solve.
 const MAX_STEPS: ByCost<usize> = ByCost { cheap: 60, expensive: 12 };
-/// A misfit is a dip if it is below both its neighbours by this, which is more than the error of β.
+/// A misfit is a dip if it is below both its neighbours by this, which is more than the rounding of β,
 const DIP: f64 = 1e-9;
+/// and by so many of its standard errors.
+const DIP_IN_ERRORS: f64 = 3.0;
 /// The golden-section steps into a dip, which narrow it to 1e-5 of its width.
 const DIP_STEPS: usize = 25;
 const GOLDEN_SECTION: f64 = 0.382;
@@ -46,85 +48,145 @@ pub(super) struct Trial {
     pub(super) misfit: f64,
 }
 
+/// The value whose β came closest.
+pub(super) struct Best {
+    pub(super) value: f64,
+    pub(super) found: Found,
+    tolerance: Tolerance,
+}
+
 pub(super) struct Search<'a> {
-    inverse: &'a Inverse,
-    problem: &'a Problem,
-    target: f64,
-    pub(super) solver: Solver<'a>,
-    /// The value whose β came closest, with its solution.
-    pub(super) best: Option<(f64, Solution)>,
+    pub(super) inverse: &'a Inverse,
+    pub(super) problem: &'a Problem,
+    /// The place of the parameter among the model's.
+    pub(super) place: usize,
+    pub(super) target: f64,
+    pub(super) solver: Solver,
+    /// Those of the last search.
+    pub(super) trials: Vec<Trial>,
+    best: Option<Best>,
     /// A black box's error, which ends the search; or else the first of any other kind.
-    pub(super) error: Option<Error>,
+    error: Option<Error>,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(inverse: &'a Inverse, problem: &'a Problem, target: f64) -> Self {
-        Self { inverse, problem, target, solver: Solver::new(&inverse.method), best: None, error: None }
+    pub(super) fn new(
+        inverse: &'a Inverse,
+        problem: &'a Problem,
+        (place, target): (usize, f64),
+        solver: Solver,
+    ) -> Self {
+        Self { inverse, problem, place, target, solver, trials: Vec::new(), best: None, error: None }
     }
 
-    /// Searches from the present value of parameter `k`, and returns the first trial.
-    pub(super) fn run(&mut self, k: usize) -> Result<Trial, Error> {
+    pub(super) fn at(&self, value: f64) -> Result<Problem, Error> {
+        self.problem.with_param(&self.inverse.param, value)
+    }
+
+    /// Searches from `start`, or else from the parameter's present value.
+    pub(super) fn run(&mut self, start: Option<f64>) -> Result<Best, Error> {
         let (lower, upper) = self.inverse.bounds;
-        let start = self.try_value(self.problem.model().params()[k].clamp(lower, upper));
-        let step = self.first_step(start, k)?;
-        if !self.has_reached() && !self.step_out(start, step) && !self.step_out(start, -step) {
-            self.scan();
+        let params = self.problem.model().params();
+        self.trials.clear();
+        let start = self.try_value(start.unwrap_or(params[self.place]).clamp(lower, upper));
+        if !self.has_reached() {
+            let step = self.first_step(start)?;
+            if !self.step_out(start, step) && !self.step_out(start, -step) {
+                self.scan();
+            }
         }
-        Ok(start)
+        // An error at some values of the parameter matters only if there was no solution at any.
+        if let Some(error) = self.error.take().filter(|error| self.best.is_none() || error.is_external()) {
+            return Err(error);
+        }
+        let is_acceptable = self.is_within(|own| own.accepted);
+        let (value, best) = match self.best.take() {
+            Some(best) if is_acceptable => return Ok(best),
+            Some(best) => (best.value, best.found.estimate.beta),
+            None => (start.value, self.target + start.misfit),
+        };
+        let at = Box::new(params.with(self.place, value));
+        Err(Error::OutOfReach { limit: self.problem.describe_system(), target: self.target, best, at })
     }
 
-    fn first_step(&mut self, start: Trial, k: usize) -> Result<f64, Error> {
+    fn first_step(&mut self, start: Trial) -> Result<f64, Error> {
         let (lower, upper) = self.inverse.bounds;
         let scales = [start.value.abs(), SCALE_FROM_BOUNDS * (upper - lower)];
         let scale = scales.into_iter().find(|scale| scale.is_normal()).unwrap_or(1.0);
-        if let Some((_, solution)) = &self.best {
-            let problem = self.problem.with_param(&self.inverse.param, start.value)?;
-            if let Some(slopes) = self.solver.slopes(&problem, solution, &[k])? {
-                let step = -NEWTON_FACTOR * start.misfit / slopes[0];
-                if step.is_normal() {
-                    return Ok(step.clamp(-LONGEST_FIRST_STEP * scale, LONGEST_FIRST_STEP * scale));
-                }
+        let newton = self
+            .rough_slope()?
+            .map(|slope| -NEWTON_FACTOR * start.misfit / slope)
+            .filter(|step| step.is_normal());
+        Ok(newton.map_or(BLIND_STEP * scale, |step| {
+            step.clamp(-LONGEST_FIRST_STEP * scale, LONGEST_FIRST_STEP * scale)
+        }))
+    }
+
+    /// The slope of β at the first trial. FORM's will do where a difference would be slow.
+    fn rough_slope(&mut self) -> Result<Option<f64>, Error> {
+        let Some(Best { value, found: Found { estimate, solution: Some(solution) }, .. }) = &self.best else {
+            return Ok(None);
+        };
+        let problem = self.at(*value)?;
+        let centre = Centre { problem: &problem, estimate: *estimate, solution };
+        let is_slow = solution.is_sampled() && !(self.solver.samples.is_some() && problem.facts().is_cheap());
+        if is_slow && !self.solver.method.learns(&problem) {
+            let governing = std::slice::from_ref(&solution.form);
+            let slopes = guide::slopes(&problem, governing, self.place, &mut self.solver.evaluations)?;
+            if let Some(&slope) = slopes.first().filter(|slope| slope.is_normal()) {
+                return Ok(Some(slope));
             }
         }
-        Ok(BLIND_STEP * scale)
+        let slopes = if solution.is_of_form() && !solution.form.is_sum() {
+            self.solver.exact_slopes(centre, &[self.place])?
+        } else {
+            self.solver.slopes(centre, &[self.place])?
+        };
+        Ok(slopes.map(|slopes| slopes[0]))
     }
 
     fn least_misfit(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |(_, solution)| (solution.beta() - self.target).abs())
+        self.best.as_ref().map_or(f64::INFINITY, |best| (best.found.estimate.beta - self.target).abs())
     }
 
-    pub(super) fn has_reached(&self) -> bool {
-        self.least_misfit() < if self.problem.facts().is_noisy() { NOISY_REACHED } else { REACHED }
+    fn is_within(&self, tolerance: fn(Tolerance) -> f64) -> bool {
+        self.best.as_ref().is_some_and(|best| self.least_misfit() < tolerance(best.tolerance))
+    }
+
+    fn has_reached(&self) -> bool {
+        self.is_within(|own| own.reached)
+    }
+
+    /// Whether β has an error of its own, from samples or from an integral.
+    fn has_noise(&self) -> bool {
+        self.solver.method.has_noise()
     }
 
     fn try_value(&mut self, value: f64) -> Trial {
-        Trial { value, misfit: self.misfit(value) }
+        let trial = Trial { value, misfit: self.misfit(value) };
+        self.trials.push(trial);
+        trial
     }
 
     fn misfit(&mut self, value: f64) -> f64 {
         if self.error.as_ref().is_some_and(Error::is_external) {
             return f64::NAN;
         }
-        let problem = self.problem.with_param(&self.inverse.param, value);
-        let solution = match problem.and_then(|problem| self.solver.solve(&problem)) {
-            Ok(solution) => solution,
+        let found = match self.at(value).and_then(|problem| self.solver.estimate(&problem)) {
+            Ok(found) => found,
             Err(error) => return self.misfit_of(error),
         };
         // The steps go no further than evidence can be believed.
-        let is_incredible = |own: &Warning| {
-            matches!(own, Warning::SurprisingEvidence { .. }) && own.severity() == Severity::Doubt
-        };
-        let was_credible =
-            self.best.as_ref().is_some_and(|best| !best.1.warnings().iter().any(is_incredible));
-        if was_credible && solution.warnings().iter().any(is_incredible) {
+        if is_incredible(&found) && self.best.as_ref().is_some_and(|best| !is_incredible(&best.found)) {
+            self.solver.samples = None;
             return f64::NAN;
         }
-        let misfit = solution.beta() - self.target;
+        let misfit = found.estimate.beta - self.target;
+        let tolerance = self.solver.tolerance(self.problem, &found.estimate);
         if misfit.abs() < self.least_misfit() {
-            self.best = Some((value, solution));
+            self.best = Some(Best { value, found, tolerance });
         }
-        let exact = if self.problem.facts().is_noisy() { NOISY_EXACT } else { EXACT };
-        if misfit.abs() < exact { 0.0 } else { misfit }
+        if misfit.abs() < tolerance.exact { 0.0 } else { misfit }
     }
 
     /// The misfit that a failed solve stands for.
@@ -139,12 +201,32 @@ impl<'a> Search<'a> {
     }
 
     /// Finds the root between two trials, if they differ in sign. Returns whether the target is reached.
-    fn close_in(&mut self, a: Trial, b: Trial) -> bool {
-        if a.misfit * b.misfit <= 0.0 {
-            let tolerance = ROOT_TOLERANCE * (a.value - b.value).abs();
-            root::bracketed(|value| self.misfit(value), (a.value, a.misfit), (b.value, b.misfit), tolerance);
+    fn close_in(&mut self, mut a: Trial, mut b: Trial) -> bool {
+        let has_root = a.misfit * b.misfit <= 0.0;
+        if !has_root {
+            return self.has_reached();
         }
-        self.has_reached()
+        let tolerance =
+            if self.has_noise() { NOISY_ROOT_TOLERANCE } else { ROOT_TOLERANCE } * (a.value - b.value).abs();
+        for _ in 0..if self.has_noise() { SECANT_STEPS } else { 0 } {
+            let share = a.misfit / (a.misfit - b.misfit);
+            if !(share > 0.0 && share < 1.0) {
+                break;
+            }
+            let new = self.try_value(a.value + share * (b.value - a.value));
+            if new.misfit * a.misfit > 0.0 {
+                a = new;
+            } else if !new.misfit.is_nan() {
+                b = new;
+            }
+        }
+        root::bracketed(
+            |value| self.try_value(value).misfit,
+            (a.value, a.misfit),
+            (b.value, b.misfit),
+            tolerance,
+        );
+        self.is_within(|own| own.accepted)
     }
 
     /// Steps one way, further each time, until the misfit changes sign. It backs off from values that are invalid.
@@ -155,7 +237,8 @@ impl<'a> Search<'a> {
         let mut last = start;
         // Once an invalid value has been met after a valid one, the steps stop growing.
         let mut blocked = false;
-        for _ in 0..MAX_STEPS.of(self.problem.facts().cost) {
+        let cost = if self.solver.method.is_sampled() { Cost::Expensive } else { self.problem.facts().cost };
+        for _ in 0..MAX_STEPS.of(cost) {
             let value = (last.value + step).clamp(lower, upper);
             if value == last.value {
                 break;
@@ -170,8 +253,10 @@ impl<'a> Search<'a> {
                 return true;
             }
             // If β came nearer and went away again, the steps may have passed over the target.
+            let error = self.best.as_ref().map_or(0.0, |best| best.found.estimate.error());
             if let Some(earlier) = earlier
-                && last.misfit.abs() < earlier.misfit.abs().min(next.misfit.abs()) - DIP
+                && last.misfit.abs()
+                    < earlier.misfit.abs().min(next.misfit.abs()) - DIP.max(DIP_IN_ERRORS * error)
                 && self.search_dip(earlier, last, next)
             {
                 return true;
@@ -217,4 +302,11 @@ impl<'a> Search<'a> {
             last = next;
         }
     }
+}
+
+fn is_incredible(found: &Found) -> bool {
+    let is_doubt = |own: &Warning| {
+        matches!(own, Warning::SurprisingEvidence { .. }) && own.severity() == Severity::Doubt
+    };
+    found.solution.iter().flat_map(Solution::warnings).any(is_doubt)
 }

@@ -1,7 +1,8 @@
 //! One design that an optimisation has tried, and whether it is a minimum.
 
-use crate::design::solver::Solution;
-use crate::named::Named;
+use super::requirement::Reading;
+use super::space::Linearised;
+use crate::design::solution::Solution;
 use crate::numeric::dense::{dot, normalize, scaled};
 use crate::numeric::least_distance::{HalfSpace, nearest};
 
@@ -21,30 +22,29 @@ const LEAST_COST: f64 = 1e-2;
 /// the squared length that a step of unit gain then has.
 const STATIONARY: f64 = 1e4;
 
-/// A value, with its gradient in the scaled parameters.
-#[derive(Clone)]
-pub(super) struct Linearised {
-    pub(super) value: f64,
-    pub(super) gradient: Vec<f64>,
+/// Where an optimiser ended.
+pub(super) struct Outcome {
+    pub(super) y: Vec<f64>,
+    /// One for each requirement.
+    pub(super) readings: Vec<Reading>,
+    pub(super) is_optimal: bool,
 }
 
 #[derive(Clone)]
 pub(super) struct Design {
     /// The varied parameters, each scaled to run from 0 to 1 between its bounds.
     pub(super) y: Vec<f64>,
-    pub(super) params: Named,
     pub(super) cost: Linearised,
     /// A typical change of the cost across the bounds.
     pub(super) cost_scale: f64,
     /// β less its target, for each limit.
     pub(super) margins: Vec<Linearised>,
-    /// Each limit's solution; none for one that never fails, or is never safe.
-    pub(super) solutions: Vec<Option<Solution>>,
+    pub(super) readings: Vec<Reading>,
 }
 
 impl Design {
     /// The limit that is furthest below its target, if any is.
-    pub(super) fn worst_limit(&self) -> Option<usize> {
+    fn worst_limit(&self) -> Option<usize> {
         let short = (0..self.margins.len()).filter(|&k| self.margins[k].value < -SLACK);
         short.min_by(|&a, &b| self.margins[a].value.total_cmp(&self.margins[b].value))
     }
@@ -67,7 +67,7 @@ impl Design {
 
     /// Where design points tie, β has a kink, and one side's gradient cannot show the minimum.
     fn has_tied_modes(&self) -> bool {
-        self.solutions.iter().flatten().any(|Solution { form, .. }| {
+        self.readings.iter().flat_map(|own| &own.solution).any(|Solution { form, .. }| {
             form.design_points().get(1).is_some_and(|second| second.beta() - form.beta() < TIE)
         })
     }

@@ -1,31 +1,36 @@
 //! Reliability-based design optimisation.
+//!
+//! Each file uses only those above it.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `space`, `requirement` | the parameters that vary, and each β that is watched |
+//! | `design`, `study` | SLSQP on FORM's β of each limit |
+//! | `subproblem`, `sequential` | the optimiser for any other β, and for a cost of failure |
+//! | `result`, `run` | the choice between those, and the whole |
 
 mod design;
+mod requirement;
 mod result;
+mod run;
+mod sequential;
+mod space;
 mod study;
+mod subproblem;
 
 pub use result::OptimizationResult;
 
-use super::solver::{Method, Solver};
+use super::method::{Method, method_setters};
 use super::target::Target;
-use crate::error::{About, Error};
-use crate::form::{Form, FormResult, probability_bound};
-use crate::model::{Formula, Scope};
-use crate::named::position;
-use crate::numeric::normal;
+use crate::error::Error;
+use crate::model::Formula;
 use crate::problem::{Problem, budget_setter};
-use crate::warning::{Warning, merge};
-use relia_rules::{Fault, Range};
-use study::{Study, Varied};
+use space::Varied;
 
-/// A parameter lies on a bound if it is within this share of the bounds' width from it.
-const AT_BOUND: f64 = 1e-7;
-
-/// Minimises a cost over bounded parameters, subject to FORM's β ≥ a target on each limit of the problem.
+/// Minimises a cost over bounded parameters, subject to targets of β on each limit, on the whole system, or on both. The cost may
+/// include that of failure.
 ///
-/// The optimiser is SLSQP, with exact gradients of the cost, and those of [`Sensitivity`](crate::Sensitivity) for
-/// β. It starts from the parameters' values and from the middle of the bounds, and the result is checked to be a
-/// local minimum. Each limit is held on its own; `system` plays no part.
+/// β is found as for [`Inverse`](crate::Inverse), by the same setters. The result is a local minimum.
 ///
 /// ```
 /// use relia::prelude::*;
@@ -41,11 +46,33 @@ const AT_BOUND: f64 = 1e-7;
 /// # Ok::<(), relia::Error>(())
 /// ```
 ///
+/// Two members in series that each meet a target do not meet it together. This holds the system to it.
+///
+/// ```
+/// use relia::prelude::*;
+///
+/// let chain = problem! {
+///     param a = 5.0;
+///     param b = 5.0;
+///     S: [f64; 2] ~ Normal(mean = 0.0, sd = 1.0);
+///     limit first = a - S[0];
+///     limit second = b - S[1];
+///     system = series(first, second);
+/// }?;
+/// let study = Optimization::new(limit_state!(a + b)).vary("a", 0.0, 9.0).vary("b", 0.0, 9.0);
+/// let best = study.system_target_beta(3.8).run(&chain)?;
+/// assert!((best.params()["a"] - 3.968).abs() < 0.01 && (best.system_beta().unwrap() - 3.8).abs() < 1e-4);
+/// # Ok::<(), relia::Error>(())
+/// ```
+///
 /// # Source
 ///
 /// This is the nested form that Tu, Choi and Park call the reliability index approach: each design gets a full FORM
 /// solve for each limit. The optimiser is Kraft's, from the slsqp crate. The further starts, the restarts with
 /// shorter steps, and the last check of the Karush–Kuhn–Tucker conditions are relia's own.
+///
+/// Any other study starts from that optimum. It then steps within a trust region, on a quadratic model of each β whose Hessian
+/// has Powell's symmetric Broyden update. A sampled β is found on common random numbers, and the last design is assessed itself.
 ///
 /// # References
 ///
@@ -59,7 +86,9 @@ pub struct Optimization {
     varied: Vec<Varied>,
     target: Option<Target>,
     own_targets: Vec<(String, f64)>,
-    method: Method,
+    system_target: Option<Target>,
+    failure_cost: Option<Formula>,
+    method: Option<Method>,
     max_evaluations: Option<u64>,
 }
 
@@ -71,7 +100,9 @@ impl Optimization {
             varied: Vec::new(),
             target: None,
             own_targets: Vec::new(),
-            method: Method::default(),
+            system_target: None,
+            failure_cost: None,
+            method: None,
             max_evaluations: None,
         }
     }
@@ -82,13 +113,13 @@ impl Optimization {
         self
     }
 
-    /// The least β allowed on every limit.
+    /// The least β allowed on every limit, each on its own.
     pub fn target_beta(mut self, beta: f64) -> Self {
         self.target = Some(Target::Beta(beta));
         self
     }
 
-    /// The greatest pf allowed on every limit.
+    /// The greatest pf allowed on every limit, each on its own.
     pub fn target_pf(mut self, pf: f64) -> Self {
         self.target = Some(Target::Pf(pf));
         self
@@ -100,45 +131,26 @@ impl Optimization {
         self
     }
 
-    /// Chooses how the design points are found.
-    pub fn form(mut self, form: Form) -> Self {
-        self.method.form = form;
+    /// The least β allowed on the whole system. The limits then need no targets of their own.
+    pub fn system_target_beta(mut self, beta: f64) -> Self {
+        self.system_target = Some(Target::Beta(beta));
         self
     }
 
-    /// Checks the settings against the problem.
-    fn study<'a>(&'a self, problem: &'a Problem) -> Result<Study<'a>, Fault> {
-        let params = problem.model().params().names();
-        let limits = problem.limit_names();
-        Scope::new(self.varied.iter().map(|varied| &varied.name))?;
-        let mut places = Vec::new();
-        for Varied { name, lower, upper } in &self.varied {
-            relia_rules::check_order(*lower, *upper)?;
-            Range::Finite.check("the width of the bounds", upper - lower)?;
-            places.push(position("parameter", name, params)?);
-        }
-        if places.is_empty() {
-            return Err(Fault::missing("a parameter to vary", "call `vary`"));
-        }
-        let mut targets = vec![self.target; limits.len()];
-        for (name, beta) in &self.own_targets {
-            targets[position("limit", name, &limits)?] = Some(Target::Beta(*beta));
-        }
-        let mut cost = self.cost.clone();
-        cost.slots =
-            cost.names.iter().map(|name| position("parameter", name, params)).collect::<Result<_, _>>()?;
-        Ok(Study {
-            problem,
-            varied: &self.varied,
-            places,
-            cost,
-            targets: targets.into_iter().map(Target::beta).collect::<Result<_, _>>()?,
-            solvers: limits.iter().map(|_| Solver::new(&self.method)).collect(),
-            last: None,
-            best: None,
-            error: None,
-        })
+    /// The greatest pf allowed on the whole system.
+    pub fn system_target_pf(mut self, pf: f64) -> Self {
+        self.system_target = Some(Target::Pf(pf));
+        self
     }
+
+    /// Adds the system's pf times this to the cost. It is a number or a formula of the parameters, and must not be negative. No
+    /// target is then needed, and any that is set still holds. Nothing is discounted, so give the cost as a present value.
+    pub fn failure_cost(mut self, cost: impl Into<Formula>) -> Self {
+        self.failure_cost = Some(cost.into());
+        self
+    }
+
+    method_setters!();
 
     budget_setter!();
 
@@ -148,73 +160,11 @@ impl Optimization {
     ///
     /// - [`Error::OutOfReach`] if no design within the bounds is found to meet the targets.
     /// - [`Error::NotOptimal`] if the optimiser stops at a design that is no minimum.
-    /// - [`Error::Invalid`] if a name is unknown, a limit has no target, nothing is varied, or bounds are out of
-    ///   range.
-    /// - Any error of [`Form::run`](crate::Form::run), if it gives one at every design tried, or if a black box
-    ///   gives one at any.
+    /// - [`Error::Invalid`] if a name is unknown, a target is missing, nothing is varied, a number is out of range, or the
+    ///   method that was set cannot take the problem's time or its evidence.
+    /// - Any error of the method, if it gives one at every design tried, or if a black box gives one at any.
     pub fn run(&self, problem: &Problem) -> Result<OptimizationResult, Error> {
-        problem.accounted_with_evidence("Optimization", self.max_evaluations, None, |problem| {
-            self.analyse(problem)
-        })
-    }
-
-    fn analyse(&self, problem: &Problem) -> Result<OptimizationResult, Error> {
-        problem.check_random()?;
-        let mut study = self.study(problem).about("Optimization")?;
-        study.optimise();
-        // An error at some designs matters only if none could be analysed.
-        if let Some(error) = study.error
-            && (study.best.is_none() || error.is_external())
-        {
-            return Err(error);
-        }
-        let Some(best) = study.best else {
-            return Err(Error::NotOptimal { at: Box::new(problem.model().params().clone()) });
-        };
-        if let Some(k) = best.worst_limit() {
-            let target = study.targets[k];
-            let limit = problem.limits[k].name.clone();
-            return Err(Error::OutOfReach {
-                limit,
-                target,
-                best: target + best.margins[k].value,
-                at: Box::new(best.params),
-            });
-        }
-        if !best.is_optimal() {
-            return Err(Error::NotOptimal { at: Box::new(best.params) });
-        }
-        let forms: Vec<_> = best.solutions.into_iter().flatten().map(|solution| solution.form).collect();
-        Ok(OptimizationResult {
-            cost: best.cost.value,
-            params: best.params,
-            warnings: self.warnings(problem, &best.y, &forms, &study.targets),
-            forms,
-            evaluations: study.solvers.iter().map(|solver| solver.evaluations).sum(),
-        })
-    }
-
-    /// `y` holds the varied parameters, each as a share of the way between its bounds.
-    fn warnings(&self, problem: &Problem, y: &[f64], forms: &[FormResult], targets: &[f64]) -> Vec<Warning> {
-        let mut warnings = Vec::new();
-        for (varied, y) in self.varied.iter().zip(y) {
-            if (y - 0.5).abs() > 0.5 - AT_BOUND {
-                warnings.push(Warning::AtBound { name: varied.name.clone() });
-            }
-        }
-        for form in forms {
-            // The shape of a limit cannot matter if no shape at its distance could miss the target.
-            let target =
-                targets[problem.limits.iter().position(|limit| limit.name == form.limit()).unwrap_or(0)];
-            let is_slack = probability_bound(form.beta(), problem.model().dimension()) < normal::cdf(-target);
-            for warning in form.warnings() {
-                if matches!(warning, Warning::UnusedVariables { .. }) && problem.limits.len() > 1 {
-                    merge(&mut warnings, [warning.clone()]);
-                } else if !(is_slack && warning.is_about_shape()) {
-                    warnings.push(warning.in_limit(form.limit()));
-                }
-            }
-        }
-        warnings
+        problem
+            .accounted_with_time("Optimization", self.max_evaluations, None, |problem| self.analyse(problem))
     }
 }

@@ -1,12 +1,11 @@
-//! The designs that an optimisation tries: where SLSQP starts, and what it is told of each design.
+//! The optimiser for FORM's β on each limit, which is quick and exact: where SLSQP starts, and what it is told of each design.
 
-use super::design::{Design, Linearised};
-use crate::design::solver::{Solver, unbounded_beta};
-use crate::error::{About, Error};
+use super::design::{Design, Outcome};
+use super::requirement::Requirement;
+use super::space::{Linearised, Space};
+use crate::error::Error;
 use crate::model::Formula;
 use crate::numeric::dense::{distance, norm};
-use crate::problem::Problem;
-use relia_rules::Range;
 use std::cell::RefCell;
 
 /// The starts near the upper and the lower bounds, as shares of the way between them. They are tried only if the
@@ -23,8 +22,6 @@ const MAX_DESIGNS: usize = 300;
 /// A run ends at a step below this share of the bounds, which is about the accuracy of β.
 const STEP_TOLERANCE: f64 = 1e-10;
 
-/// The β that stands for a limit that never fails. It is beyond any target.
-const UNBOUNDED_BETA: f64 = 40.0;
 /// The cost and the violations of a design that cannot be analysed, which make the line search back off.
 const VERY_BAD: f64 = 1e6;
 /// The cost's scale is at least this share of the cost, in case the first design is at a flat spot.
@@ -32,44 +29,39 @@ const LEAST_SCALE_SHARE: f64 = 1e-3;
 /// It is also at least this, so that it can be divided by.
 const LEAST_SCALE: f64 = 1e-300;
 
-/// A parameter that may vary.
-#[derive(Clone, Debug)]
-pub(super) struct Varied {
-    pub(super) name: String,
-    pub(super) lower: f64,
-    pub(super) upper: f64,
-}
-
-impl Varied {
-    fn width(&self) -> f64 {
-        self.upper - self.lower
-    }
-}
-
 pub(super) struct Study<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) varied: &'a [Varied],
-    /// Where each varied parameter stands among the model's.
-    pub(super) places: Vec<usize>,
-    pub(super) cost: Formula,
-    /// The least β of each limit.
-    pub(super) targets: Vec<f64>,
-    pub(super) solvers: Vec<Solver<'a>>,
-    pub(super) last: Option<Design>,
-    pub(super) best: Option<Design>,
+    space: &'a Space<'a>,
+    cost: &'a Formula,
+    requirements: &'a mut [Requirement],
+    last: Option<Design>,
+    best: Option<Design>,
     /// The error of the last design that could not be analysed.
-    pub(super) error: Option<Error>,
+    error: Option<Error>,
 }
 
-impl Study<'_> {
+impl<'a> Study<'a> {
+    /// The best design found. Each of the `requirements` must have a target.
+    pub(super) fn run(
+        space: &'a Space,
+        cost: &'a Formula,
+        requirements: &'a mut [Requirement],
+    ) -> Result<Outcome, Error> {
+        let mut study = Self { space, cost, requirements, last: None, best: None, error: None };
+        study.optimise();
+        // An error at some designs matters only if none could be analysed.
+        if let Some(error) = study.error.filter(|error| study.best.is_none() || error.is_external()) {
+            return Err(error);
+        }
+        let best = study
+            .best
+            .ok_or_else(|| Error::NotOptimal { at: Box::new(space.params_at(&space.present())) })?;
+        Ok(Outcome { is_optimal: best.is_optimal(), y: best.y, readings: best.readings })
+    }
+
     /// Runs SLSQP from several starts. What it finds is in `best`.
-    pub(super) fn optimise(&mut self) {
-        let n = self.varied.len();
-        let params = self.problem.model().params();
-        let present =
-            |(varied, &k): (&Varied, &usize)| ((params[k] - varied.lower) / varied.width()).clamp(0.0, 1.0);
-        let own_values: Vec<f64> = self.varied.iter().zip(&self.places).map(present).collect();
-        self.run_slsqp(&own_values, 1.0);
+    fn optimise(&mut self) {
+        let n = self.space.places.len();
+        self.run_slsqp(&self.space.present(), 1.0);
         self.run_slsqp(&vec![0.5; n], 1.0);
         for share in SPARE_STARTS {
             if !self.has_optimum() {
@@ -96,7 +88,7 @@ impl Study<'_> {
 
     /// One run, which moves no scaled parameter further than `reach`.
     fn run_slsqp(&mut self, start: &[f64], reach: f64) {
-        let limits = self.targets.len();
+        let limits = self.requirements.len();
         let study = &RefCell::new(self);
         let objective = |y: &[f64], gradient: Option<&mut [f64]>, (): &mut ()| {
             let mut study = study.borrow_mut();
@@ -137,46 +129,27 @@ impl Study<'_> {
     }
 
     fn analyse(&mut self, y: &[f64]) -> Result<Design, Error> {
-        let mut problem = self.problem.clone();
-        for (varied, y) in self.varied.iter().zip(y) {
-            let value = (varied.lower + y * varied.width()).clamp(varied.lower, varied.upper);
-            problem = problem.with_param(&varied.name, value)?;
-        }
-        let params = problem.model().params().clone();
-        let linearised = |value: f64, slopes: Vec<f64>| Linearised {
-            value,
-            gradient: slopes.iter().zip(self.varied).map(|(slope, varied)| slope * varied.width()).collect(),
-        };
-
-        let (cost, gradient) = self.cost.with_gradient(&params);
-        let cost = linearised(cost, self.places.iter().map(|&k| gradient[k]).collect());
-        for &number in cost.gradient.iter().chain([&cost.value]) {
-            Range::Finite.check("the cost, or its slope", number).about("Optimization")?;
-        }
+        let cost = self.space.cost_at(self.cost, y)?;
         let cost_scale = match &self.best {
             Some(best) => best.cost_scale,
             None => norm(&cost.gradient).max(LEAST_SCALE_SHARE * cost.value.abs()).max(LEAST_SCALE),
         };
 
         let mut margins = Vec::new();
-        let mut solutions = Vec::new();
-        for (k, solver) in self.solvers.iter_mut().enumerate() {
-            let component = problem.only(k);
-            let (beta, slopes, solution) = match solver.solve(&component) {
-                Ok(solution) => {
-                    (solution.beta(), solver.slopes(&component, &solution, &self.places)?, Some(solution))
-                }
-                Err(error) => (UNBOUNDED_BETA.copysign(unbounded_beta(&error).ok_or(error)?), None, None),
-            };
-            margins.push(linearised(beta - self.targets[k], slopes.unwrap_or_else(|| vec![0.0; y.len()])));
-            solutions.push(solution);
+        let mut readings = Vec::new();
+        for requirement in self.requirements.iter_mut() {
+            let design = self.space.problem_at(&requirement.problem, y)?;
+            let reading = requirement.read(&design)?;
+            let beta = requirement.linearise(&design, &reading, self.space)?;
+            margins.push(Linearised { value: -requirement.shortfall(beta.value), ..beta });
+            readings.push(reading);
         }
-        Ok(Design { y: y.to_vec(), params, cost, cost_scale, margins, solutions })
+        Ok(Design { y: y.to_vec(), cost, cost_scale, margins, readings })
     }
 }
 
 /// Gives SLSQP a multiple of a function's value, and of its gradient if that is asked for.
-fn hand_over(function: Option<(f64, &Linearised)>, gradient: Option<&mut [f64]>) -> f64 {
+pub(super) fn hand_over(function: Option<(f64, &Linearised)>, gradient: Option<&mut [f64]>) -> f64 {
     let gradient = gradient.unwrap_or_default();
     let Some((factor, function)) = function else {
         gradient.fill(0.0);

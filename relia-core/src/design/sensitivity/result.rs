@@ -1,11 +1,14 @@
 //! The table of sensitivities.
 
-use crate::form::FormResult;
+use crate::design::differences::Slope;
+use crate::design::estimate::interval;
+use crate::design::solution::{Solution, solution_getters};
 use crate::model::Line;
 use crate::named::Named;
+use crate::numeric::normal;
 use crate::output::{Presentation, Sheet, Table, impl_result};
 use crate::problem::Accounted;
-use crate::text::{fixed, index, number, or_dash};
+use crate::text::{digits, fixed, index, number, or_dash};
 use crate::warning::Warning;
 
 /// One row of a sensitivity table.
@@ -17,9 +20,23 @@ pub struct Derivative {
     pub(super) of_beta: f64,
     pub(super) of_pf: f64,
     pub(super) elasticity: f64,
+    /// That of `of_beta`, if it is sampled.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    standard_error: Option<f64>,
 }
 
 impl Derivative {
+    pub(super) fn new(name: String, value: f64, slope: Slope, beta: f64, is_sampled: bool) -> Self {
+        Self {
+            name,
+            value,
+            of_beta: slope.value,
+            of_pf: -normal::pdf(beta) * slope.value,
+            elasticity: slope.value * value / beta,
+            standard_error: is_sampled.then_some(slope.error),
+        }
+    }
+
     /// The quantity θ, as a key such as `"R.mean"`.
     pub fn name(&self) -> &str {
         &self.name
@@ -33,6 +50,11 @@ impl Derivative {
     /// dβ/dθ.
     pub fn of_beta(&self) -> f64 {
         self.of_beta
+    }
+
+    /// An interval that holds a sampled dβ/dθ with this confidence, such as 0.95. `None` for a method that does not sample.
+    pub fn of_beta_interval(&self, level: f64) -> Option<(f64, f64)> {
+        self.standard_error.map(|error| interval(self.of_beta, error, level))
     }
 
     /// dpf/dθ = −φ(β)·dβ/dθ.
@@ -53,7 +75,13 @@ impl Derivative {
 pub struct SensitivityResult {
     pub(super) rows: Vec<Derivative>,
     pub(super) omission: Named,
-    pub(super) form: FormResult,
+    pub(super) beta: f64,
+    pub(super) method: &'static str,
+    /// The limit or the system.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) subject: String,
+    #[cfg_attr(feature = "serde", serde(flatten))]
+    pub(super) solution: Solution,
     pub(super) evaluations: u64,
 }
 
@@ -77,6 +105,11 @@ impl SensitivityResult {
         self.row(key).map(Derivative::of_beta)
     }
 
+    /// See [`Derivative::of_beta_interval`].
+    pub fn of_beta_interval(&self, key: &str, level: f64) -> Option<(f64, f64)> {
+        self.row(key)?.of_beta_interval(level)
+    }
+
     /// dpf by the quantity with this key.
     pub fn of_pf(&self, key: &str) -> Option<f64> {
         self.row(key).map(Derivative::of_pf)
@@ -93,24 +126,27 @@ impl SensitivityResult {
     }
 
     /// For each variable, the factor by which β changes, to first order, if it is fixed at its median. For
-    /// independent variables that is 1/√(1 − α²). It is infinite for the only variable that matters.
+    /// independent variables that is 1/√(1 − α²). It is infinite for the only variable that matters. Only FORM's β at one design point has
+    /// them, and for any other there are none.
     pub fn omission_factors(&self) -> &Named {
         &self.omission
     }
 
-    /// The solution that was differentiated.
-    pub fn form(&self) -> &FormResult {
-        &self.form
+    /// The β that was differentiated.
+    pub fn beta(&self) -> f64 {
+        self.beta
     }
 
-    /// The values of g computed, FORM's included.
+    solution_getters!();
+
+    /// The values of g computed, the method's own included.
     pub fn evaluations(&self) -> u64 {
         self.evaluations
     }
 
-    /// FORM's warnings. Where design points tie, β has a kink, and these are the derivatives of one side.
+    /// The method's warnings. Where design points tie, FORM's β has a kink, and these are the derivatives of one side.
     pub fn warnings(&self) -> &[Warning] {
-        self.form.warnings()
+        self.solution.warnings()
     }
 }
 
@@ -119,15 +155,18 @@ impl_result!(SensitivityResult);
 impl Presentation for SensitivityResult {
     fn sheet(&self) -> Sheet {
         let row = |row: &Derivative| {
+            let interval = row.of_beta_interval(0.95);
+            let show = |value: f64| if interval.is_some() { digits(value, 3) } else { number(value) };
             [
                 row.name().into(),
                 number(row.value()),
-                number(row.of_beta()),
-                number(row.of_pf()),
-                or_dash(row.elasticity(), |e| fixed(e, 4)),
+                show(row.of_beta()),
+                interval.map_or(String::new(), |(low, high)| format!("{} to {}", show(low), show(high))),
+                show(row.of_pf()),
+                or_dash(row.elasticity(), |own| fixed(own, if interval.is_some() { 2 } else { 4 })),
             ]
         };
-        let beta = self.form().beta();
+        let beta = self.beta();
         let omitted = |line: Line| {
             let factor = self.omission[line.variables().start];
             [
@@ -136,16 +175,16 @@ impl Presentation for SensitivityResult {
                 or_dash(Some(factor * beta).filter(|b| !b.is_nan()), |b| fixed(b, 4)),
             ]
         };
-        Sheet::new(format!("Sensitivity: {}", self.form().limit()), self.warnings())
-            .fact("beta", index(beta))
-            .table(Table::new(
-                ["<quantity", "value", "d beta", "d pf", "elasticity"],
-                self.table().iter().map(row),
-            ))
-            .table(Table::new(
-                ["<variable", "omission factor", "beta if fixed"],
-                self.form().lines().map(omitted),
-            ))
+        let title = match self.method {
+            "FORM" => format!("Sensitivity: {}", self.subject),
+            method => format!("Sensitivity, by {method}: {}", self.subject),
+        };
+        let headings = ["<quantity", "value", "d beta", "95 % interval", "d pf", "elasticity"];
+        let lines = self.form().lines().filter(|_| !self.omission.is_empty());
+        Sheet::new(title, self.warnings())
+            .fact("beta", if self.solution.is_sampled() { fixed(beta, 3) } else { index(beta) })
+            .table(Table::new(headings, self.table().iter().map(row)).without_if_empty("95 % interval"))
+            .table(Table::new(["<variable", "omission factor", "beta if fixed"], lines.map(omitted)))
     }
 }
 
@@ -155,6 +194,6 @@ impl Accounted for SensitivityResult {
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
-        &mut self.form.warnings
+        self.solution.warnings_mut()
     }
 }

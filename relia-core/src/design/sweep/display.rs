@@ -3,7 +3,7 @@
 use super::{SweepPoint, SweepResult};
 use crate::output::{Presentation, Sheet, Table, impl_result};
 use crate::text::csv_text;
-use crate::text::{index, number, or_dash, probability};
+use crate::text::{digits, fixed, index, number, or_dash, probability, range, rough_probability};
 use crate::warning::Severity;
 #[cfg(feature = "plot")]
 use crate::{output::plot::Plot, problem::Problem};
@@ -18,17 +18,38 @@ impl Presentation for SweepResult {
                 None if point.has_doubts() => "in doubt: see the warnings".into(),
                 None => String::new(),
             };
-            [
-                number(point.value()),
-                or_dash(point.beta(), index),
-                or_dash(point.pf(), probability),
-                or_dash(point.pf_slope(), number),
-                note,
-            ]
+            let value = number(point.value());
+            match point.confidence_interval(0.95) {
+                Some(interval) => [
+                    value,
+                    or_dash(point.beta(), |beta| fixed(beta, 3)),
+                    or_dash(point.pf(), rough_probability),
+                    range(interval),
+                    or_dash(point.pf_slope(), |slope| digits(slope, 2)),
+                    note,
+                ],
+                None => [
+                    value,
+                    or_dash(point.beta(), index),
+                    or_dash(point.pf(), probability),
+                    String::new(),
+                    or_dash(point.pf_slope(), number),
+                    note,
+                ],
+            }
         };
-        let mut table = Table::new(["", "beta", "pf", "slope of pf", "<"], self.points().iter().map(row));
+        let mut table = Table::new(
+            ["", "beta", "pf", "95 % interval", "slope of pf", "<"],
+            self.points().iter().map(row),
+        );
         table.columns[0].0.clone_from(&self.param);
-        Sheet::new(format!("Sweep of {}", self.param), self.warnings()).table(table)
+        let table = table.without_if_empty("95 % interval");
+        let by = if matches!(self.method, "FORM" | "SORM") {
+            String::new()
+        } else {
+            format!(", by {}", self.method)
+        };
+        Sheet::new(format!("Sweep of {}{by}", self.param), self.warnings()).table(table)
     }
 
     #[cfg(feature = "plot")]
@@ -39,12 +60,15 @@ impl Presentation for SweepResult {
 
 impl SweepResult {
     /// The columns: the parameter, `beta`, `pf`, `pf_slope`, and `note`, which holds a point's error or warnings,
-    /// doubts first. Each doubt starts with `!!`, as it does in print.
+    /// doubts first. Each doubt starts with `!!`, as it does in print. A sampled sweep has `pf_low` and `pf_high` after those,
+    /// which are the ends of its 95 % interval.
     ///
     /// Numbers keep every digit, and a missing one is an empty cell. Text that starts like a spreadsheet
     /// formula gets an apostrophe before it.
     pub fn to_csv(&self) -> String {
-        let mut csv = format!("{},beta,pf,pf_slope,note\n", csv_text(&self.param));
+        let is_sampled = self.points().iter().any(|point| point.confidence_interval(0.95).is_some());
+        let more = if is_sampled { ",pf_low,pf_high" } else { "" };
+        let mut csv = format!("{},beta,pf,pf_slope,note{more}\n", csv_text(&self.param));
         for point in self.points() {
             let numbers = [Some(point.value()), point.beta(), point.pf(), point.pf_slope()]
                 .map(|value| value.map_or(String::new(), |v| format!("{v:?}")));
@@ -56,7 +80,12 @@ impl SweepResult {
                 Severity::Note => warning.to_string(),
             });
             let notes: Vec<_> = error.into_iter().chain(marked).collect();
-            csv += &format!("{},{}\n", numbers.join(","), csv_text(&notes.join(" ")));
+            let ends = match point.confidence_interval(0.95) {
+                Some((low, high)) => format!(",{low:?},{high:?}"),
+                None if is_sampled => ",,".into(),
+                None => String::new(),
+            };
+            csv += &format!("{},{}{ends}\n", numbers.join(","), csv_text(&notes.join(" ")));
         }
         csv
     }

@@ -1,18 +1,20 @@
 //! β and pf over a parameter's values.
 
+mod course;
 mod display;
 #[cfg(feature = "plot")]
 mod plots;
 mod result;
+mod sampled;
 
 pub use result::{SweepPoint, SweepResult};
 
-use super::solver::{Method, Solver, method_setters};
+use super::method::{Method, method_setters};
+use super::solver::Solver;
 use crate::error::{About, Error};
-use crate::named::position;
-use crate::numeric::normal;
 use crate::problem::{Problem, budget_setter};
 use crate::warning::{Warning, merge};
+use course::Course;
 use relia_rules::Range;
 
 /// Every point keeps its whole result, so this bounds the memory. It also ends an endless iterator.
@@ -20,7 +22,7 @@ const MAX_VALUES: usize = 100_000;
 
 /// Solves a problem at each of a parameter's values.
 ///
-/// Each solve starts from the last one's design points as well as from its own starts, so it stays right when
+/// β is found as for [`Inverse`](crate::Inverse), by the same setters. Each solve by FORM starts from the last one's design points as well as from its own starts, so it stays right when
 /// another mode takes over. If the parameter is a threshold, as in `threshold - response`, then 1 − pf is the
 /// response's distribution function and −`pf_slope` its density. If it is a load, pf is a fragility curve.
 ///
@@ -41,7 +43,8 @@ const MAX_VALUES: usize = 100_000;
 /// # Source
 ///
 /// Each point is a plain run of [`Form`](crate::Form) or [`Sorm`](crate::Sorm), and its slope is Hohenbichler and
-/// Rackwitz's derivative of β. Starting from the last design points as well is relia's own.
+/// Rackwitz's derivative of β. Starting from the last design points as well is relia's own. So is the sampled
+/// sweep, which assesses some values, and blends the common random numbers of the two nearest for those between.
 ///
 /// # References
 ///
@@ -52,7 +55,7 @@ const MAX_VALUES: usize = 100_000;
 pub struct Sweep {
     param: String,
     values: Vec<f64>,
-    method: Method,
+    method: Option<Method>,
     max_evaluations: Option<u64>,
 }
 
@@ -62,7 +65,7 @@ impl Sweep {
         Self {
             param: param.into(),
             values: values.into_iter().take(MAX_VALUES + 1).collect(),
-            method: Method::default(),
+            method: None,
             max_evaluations: None,
         }
     }
@@ -76,16 +79,16 @@ impl Sweep {
     /// # Errors
     ///
     /// - [`Error::Invalid`] if the parameter is unknown, a value is not finite, or there are no values or too many.
-    /// - [`Error::NotAComponent`] if the problem is a system, and [`Error::NothingRandom`] if no variable is
-    ///   random.
+    /// - [`Error::Invalid`] if the method that was set cannot take the problem's time or its evidence, and
+    ///   [`Error::NothingRandom`] if no variable is random.
     /// - Any error of an external model that is not of one run, such as [`Error::Journal`].
     pub fn run(&self, problem: &Problem) -> Result<SweepResult, Error> {
-        problem.accounted_with_evidence("Sweep", self.max_evaluations, None, |problem| self.analyse(problem))
+        problem.accounted_with_time("Sweep", self.max_evaluations, None, |problem| self.analyse(problem))
     }
 
     fn analyse(&self, problem: &Problem) -> Result<SweepResult, Error> {
-        problem.component("Sweep")?;
-        let k = position("parameter", &self.param, problem.model().params().names()).about("Sweep")?;
+        let solver = Solver::new(self.method.as_ref(), problem, "Sweep")?;
+        let place = problem.design_param(&self.param).about("Sweep")?;
         Range::Between(1.0, MAX_VALUES as f64)
             .check("the number of values", self.values.len() as f64)
             .about("Sweep")?;
@@ -93,43 +96,31 @@ impl Sweep {
             .iter()
             .try_for_each(|&value| Range::Finite.check(&self.param, value).map(drop))
             .about("Sweep")?;
-        let (mut solver, mut warnings) = (Solver::new(&self.method), Vec::new());
-        let mut solve = |value: f64| -> Result<_, Error> {
-            let problem = problem.with_param(&self.param, value)?;
-            let solution = solver.solve(&problem)?;
-            let slope =
-                if solution.sorm.is_none() { solver.slopes(&problem, &solution, &[k])? } else { None };
-            Ok((slope.map(|slope| -normal::pdf(solution.beta()) * slope[0]), solution))
+        let mut course = Course { problem, place, solver };
+        let points = match course.solver.method {
+            Method::Assessment(_) => course.sampled_points(&self.values)?,
+            _ => self.values.iter().map(|&value| course.solved_point(value)).collect::<Result<_, _>>()?,
         };
-        let point = |&value: &f64| match solve(value) {
-            Ok((pf_slope, solution)) => Ok(SweepPoint {
-                value,
-                beta: Some(solution.beta()),
-                pf_slope,
-                solution: Some(solution),
-                error: None,
-            }),
-            // A failed run may concern this value alone, and a spent budget leaves the points before it good.
-            Err(error)
-                if error.is_external()
-                    && !matches!(error, Error::BlackBox { .. } | Error::OverBudget { .. }) =>
-            {
-                Err(error)
-            }
-            Err(error) => {
-                Ok(SweepPoint { value, beta: None, pf_slope: None, solution: None, error: Some(error) })
-            }
-        };
-        let points = self.values.iter().map(point).collect::<Result<Vec<_>, _>>()?;
+        let mut warnings = Vec::new();
         for warning in points.iter().flat_map(SweepPoint::warnings) {
-            if !warnings.iter().any(|known| std::mem::discriminant(known) == std::mem::discriminant(warning))
-            {
+            if !warnings.iter().any(|known: &Warning| is_same_kind(known, warning)) {
                 warnings.push(warning.clone());
             }
         }
         let values: Vec<_> =
             points.iter().filter(|point| point.error.is_some()).map(|point| point.value).collect();
         merge(&mut warnings, (!values.is_empty()).then_some(Warning::FailedPoints { values }));
-        Ok(SweepResult { param: self.param.clone(), points, evaluations: solver.evaluations, warnings })
+        Ok(SweepResult {
+            param: self.param.clone(),
+            method: course.solver.method.name(),
+            points,
+            evaluations: course.solver.evaluations,
+            warnings,
+        })
     }
+}
+
+fn is_same_kind(a: &Warning, b: &Warning) -> bool {
+    std::mem::discriminant(a.innermost()) == std::mem::discriminant(b.innermost())
+        && a.severity() == b.severity()
 }

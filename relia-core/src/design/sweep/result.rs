@@ -1,6 +1,7 @@
 //! What a sweep found.
 
-use crate::design::solver::Solution;
+use crate::design::estimate::{Estimate, interval};
+use crate::design::solution::Solution;
 use crate::error::Error;
 use crate::form::FormResult;
 use crate::numeric::normal;
@@ -16,9 +17,55 @@ pub struct SweepPoint {
     pub(super) pf_slope: Option<f64>,
     pub(super) solution: Option<Solution>,
     pub(super) error: Option<Error>,
+    /// The standard error of a sampled β.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    beta_error: Option<f64>,
+    /// The warnings of a point that has no solution of its own.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    warnings: Vec<Warning>,
 }
 
 impl SweepPoint {
+    /// A point on which the method was run. `slope` is that of β.
+    pub(super) fn solved(value: f64, estimate: Estimate, slope: Option<f64>, solution: Solution) -> Self {
+        let point = Self::blended(value, estimate, slope, Vec::new());
+        Self {
+            beta_error: point.beta_error.filter(|_| solution.is_sampled()),
+            solution: Some(solution),
+            ..point
+        }
+    }
+
+    /// A point that has its figures from the samples of others.
+    pub(super) fn blended(
+        value: f64,
+        estimate: Estimate,
+        slope: Option<f64>,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        Self {
+            value,
+            beta: Some(estimate.beta),
+            pf_slope: slope.map(|slope| -normal::pdf(estimate.beta) * slope),
+            solution: None,
+            error: None,
+            beta_error: Some(estimate.error()),
+            warnings,
+        }
+    }
+
+    pub(super) fn failed(value: f64, error: Error) -> Self {
+        Self {
+            value,
+            beta: None,
+            pf_slope: None,
+            solution: None,
+            error: Some(error),
+            beta_error: None,
+            warnings: Vec::new(),
+        }
+    }
+
     /// The parameter's value.
     pub fn value(&self) -> f64 {
         self.value
@@ -34,12 +81,25 @@ impl SweepPoint {
         self.beta.map(|beta| normal::cdf(-beta))
     }
 
-    /// The derivative of pf by the parameter, for FORM. SORM's would need third derivatives, and is `None`.
+    /// An interval that holds a sampled pf with this confidence, such as 0.95. `None` for a method that does not sample.
+    pub fn confidence_interval(&self, level: f64) -> Option<(f64, f64)> {
+        let (beta, error) = self.beta.zip(self.beta_error)?;
+        // With no sample on one side, only the method's own bound is known.
+        if let Some(solution) = self.solution.as_ref().filter(|_| beta.is_infinite()) {
+            return solution.confidence_interval(level);
+        }
+        let (low, high) = interval(beta, error, level);
+        Some((normal::cdf(-high), normal::cdf(-low)))
+    }
+
+    /// The derivative of pf by the parameter. It is exact for FORM, and good to a few per cent on an assessed pf. It is `None` for
+    /// SORM, over a lifetime, and on the assessed pf of an external model, where it would take further runs.
     pub fn pf_slope(&self) -> Option<f64> {
         self.pf_slope
     }
 
-    /// FORM's result.
+    /// FORM's result, as [`InverseResult::form`](crate::InverseResult::form) gives it. `None` also for a point that has its
+    /// figures from the samples of others.
     pub fn form(&self) -> Option<&FormResult> {
         self.solution.as_ref().map(|solution| &solution.form)
     }
@@ -51,7 +111,7 @@ impl SweepPoint {
 
     /// Doubts about this point, and routine notes.
     pub fn warnings(&self) -> &[Warning] {
-        self.solution.as_ref().map_or(&[], Solution::warnings)
+        self.solution.as_ref().map_or(&self.warnings, Solution::warnings)
     }
 
     /// Whether its solve failed, or any of its warnings is a [doubt](crate::Severity::Doubt).
@@ -65,6 +125,7 @@ impl SweepPoint {
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct SweepResult {
     pub(super) param: String,
+    pub(super) method: &'static str,
     pub(super) points: Vec<SweepPoint>,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
