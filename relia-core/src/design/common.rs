@@ -3,7 +3,7 @@
 //! The points are fixed in standard space. So their weights hold whatever a parameter changes, and so does the mean of the estimate.
 //! Only its scatter grows as the design moves away, and that is watched.
 
-use super::estimate::{BATCHES, Estimate};
+use super::estimate::Estimate;
 use crate::assessment::Density;
 use crate::error::Error;
 use crate::named::Names;
@@ -11,7 +11,7 @@ use crate::numeric::random::{Stream, derive_seed};
 use crate::numeric::simd::Column;
 use crate::numeric::{ln_add, normal};
 use crate::problem::{Allowance, BlockRunner, Blocks, Problem};
-use crate::sampling::{Options, Undefined, blocks_of, in_order};
+use crate::sampling::{BATCHES, Options, Undefined, blocks_of, in_order};
 
 /// A formula gets up to this many times the assessment's samples, which halves their error, if they take only milliseconds.
 const MORE_SAMPLES: f64 = 4.0;
@@ -190,19 +190,14 @@ impl CommonSamples {
 
     /// Writes the samples of these `places` into `u`, and returns the logarithms of their weights.
     fn draw(&self, u: &mut [Column], places: std::ops::Range<usize>, stream: &mut Stream) -> Column {
+        let points = match &self.density {
+            Density::Mixture { mixture, .. } => return mixture.draw_weighted(u, places.len(), stream),
+            Density::Points(points) => &points[places],
+        };
         let mut ln_weights = Column::ZERO;
-        match &self.density {
-            Density::Mixture { mixture, .. } if mixture.chosen_components().is_empty() => stream.normals(u),
-            Density::Mixture { mixture, .. } => {
-                mixture.draw(u, places.len(), stream);
-                ln_weights = mixture.ln_weights(u);
-            }
-            Density::Points(points) => {
-                for (lane, point) in points[places].iter().enumerate() {
-                    u.iter_mut().zip(&point.u).for_each(|(column, &value)| column[lane] = value);
-                    ln_weights[lane] = point.ln_weight;
-                }
-            }
+        for (lane, point) in points.iter().enumerate() {
+            u.iter_mut().zip(&point.u).for_each(|(column, &value)| column[lane] = value);
+            ln_weights[lane] = point.ln_weight;
         }
         ln_weights
     }

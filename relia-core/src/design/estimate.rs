@@ -1,11 +1,9 @@
 //! A value of β with its error, in a form that knows what two estimates have in common.
 
-use crate::distribution::StudentT;
 use crate::numeric::dense::{distance, norm};
 use crate::numeric::normal;
+use crate::sampling::BATCHES;
 
-/// Common samples are summed in this many batches, whose scatter gives every error. So many fix that error to an eighth.
-pub(super) const BATCHES: usize = 32;
 /// Two estimates disagree if they lie this many standard errors apart, which happens by chance once in 400.
 const DISAGREEMENT: f64 = 3.3;
 
@@ -45,13 +43,4 @@ impl Estimate {
         self.beta == other.beta
             || (self.beta - other.beta).abs() <= DISAGREEMENT * self.error().hypot(other.error())
     }
-}
-
-/// The interval about a value that has this standard error, by Student's law for the batches. A `level` of 1 or more, or NaN,
-/// gives the whole line.
-pub(super) fn interval(value: f64, error: f64, level: f64) -> (f64, f64) {
-    let student =
-        StudentT::new(BATCHES as f64 - 1.0, 0.0, 1.0).ok().filter(|_| level < 1.0 && error.is_finite());
-    let reach = student.map_or(f64::INFINITY, |law| error * law.quantile(0.5 + 0.5 * level.max(0.0)));
-    (value - reach, value + reach)
 }

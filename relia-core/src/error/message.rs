@@ -152,6 +152,7 @@ impl Error {
                  one; run `Assessment` or `MonteCarlo`, which take any number"
             ),
             Self::InScenario { scenario, error } => write!(f, "with {scenario}: {error}"),
+            Self::InSituation { situation, error } => write!(f, "in situation `{}`: {error}", crate::text::printable(situation)),
             Self::TooManyCutSets { most } => write!(
                 f,
                 "the system expands to more than {most} cut sets; run `Assessment` or a sampler, which need none"

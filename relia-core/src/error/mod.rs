@@ -258,6 +258,14 @@ pub enum Error {
         /// How it failed.
         error: Box<Error>,
     },
+    /// One design situation of a calibration is at fault, or could not be analysed.
+    #[non_exhaustive]
+    InSituation {
+        /// Its name, or its place in the list.
+        situation: String,
+        /// What went wrong.
+        error: Box<Error>,
+    },
     /// A system has too many minimal cut sets to expand.
     #[non_exhaustive]
     TooManyCutSets {
@@ -394,6 +402,15 @@ impl Error {
                 | Self::Write { .. }
                 | Self::Threads { .. }
         )
+    }
+
+    /// Names the situation that it came from, unless it is an external model's, which ends the whole study.
+    pub(crate) fn in_situation(self, name: &str) -> Self {
+        if self.is_external() {
+            self
+        } else {
+            Self::InSituation { situation: name.into(), error: Box::new(self) }
+        }
     }
 
     /// Names the variable whose distribution is at fault.

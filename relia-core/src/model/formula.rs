@@ -38,6 +38,11 @@ impl Formula {
         Self { names, slots: Vec::new(), source: source.into(), body }
     }
 
+    /// The value of one name.
+    pub(crate) fn of_name(name: &str) -> Self {
+        Self::new(vec![name.into()], name, Arc::new(trace::linear(0.0, vec![1.0])))
+    }
+
     /// The expression itself, without the `let`s before it.
     pub(crate) fn last_line(&self) -> String {
         self.source.rsplit_once(";\n").map_or(self.source.as_str(), |own| own.1).into()

@@ -72,9 +72,7 @@ impl Problem {
         threads: Option<usize>,
         run: impl FnOnce(&Problem) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        if let Some(budget) = budget {
-            Range::Positive.check("max_evaluations", budget as f64).about(method)?;
-        }
+        check_budget(budget, method)?;
         if !self.all_limits().any(|limit| limit.is_external) {
             return run(self);
         }
@@ -85,6 +83,24 @@ impl Problem {
         let outcome = run(&self.charged_to(&account));
         account.close();
         settle(outcome, &account, self.all_limits().any(|limit| limit.composed().is_some()))
+    }
+
+    /// The same for a method that takes several problems, which share the budget. It is given them in the same order.
+    pub(crate) fn accounted_together<R: Accounted>(
+        problems: &[&Self],
+        method: &str,
+        budget: Option<u64>,
+        run: impl FnOnce(Vec<Self>) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        check_budget(budget, method)?;
+        let limits = || problems.iter().flat_map(|problem| problem.all_limits());
+        if !limits().any(|limit| limit.is_external) {
+            return run(problems.iter().map(|&problem| problem.clone()).collect());
+        }
+        let account = Account::new(budget, None);
+        let outcome = run(problems.iter().map(|problem| problem.charged_to(&account)).collect());
+        account.close();
+        settle(outcome, &account, limits().any(|limit| limit.composed().is_some()))
     }
 
     /// The problem for a part of the analysis under way, which has a budget of its own.
@@ -122,6 +138,13 @@ impl Problem {
         calls.dedup();
         calls.len().max(1) as u64
     }
+}
+
+#[inline]
+fn check_budget(budget: Option<u64>, method: &str) -> Result<(), Error> {
+    budget.map_or(Ok(()), |budget| {
+        Range::Positive.check("max_evaluations", budget as f64).map(drop).about(method)
+    })
 }
 
 fn settle<R: Accounted>(

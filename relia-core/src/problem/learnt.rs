@@ -102,6 +102,16 @@ impl Problem {
         Ok(Self { limits: limits.into(), warnings: warnings.into(), ..self })
     }
 
+    /// At each row, g and how far it may be from that, at 95 % confidence. There are none unless the first limit rests on a surrogate.
+    pub(crate) fn predictions(&self, rows: impl Iterator<Item = Vec<f64>>) -> Vec<(f64, f64)> {
+        let Some((body, learnt)) = self.members().next().and_then(|limit| limit.body().zip(limit.learnt()))
+        else {
+            return Vec::new();
+        };
+        let inputs = |row: &[f64]| body.slots.iter().map(|&slot| row[slot]).collect::<Vec<_>>();
+        rows.map(|row| (body.code.value(&inputs(&row)), learnt.error(&row))).collect()
+    }
+
     /// Whether the limits know what a change of this variable or parameter does. Only a surrogate may not.
     pub(crate) fn knows_effect_of(&self, slot: usize) -> bool {
         let mut learnt = self.limits.iter().filter_map(Limit::learnt).peekable();

@@ -8,6 +8,20 @@ pub(super) const SCORE_AT_95: f64 = 1.959_963_984_540_054;
 /// With fewer effective failures than this, an error estimate is itself a guess.
 pub(crate) const FEW_FAILURES: f64 = 20.0;
 
+/// A figure that is no plain mean has its samples in this many batches, whose scatter gives its error to an eighth.
+pub(crate) const BATCHES: usize = 32;
+
+/// Student's interval about a value that has this standard error by those batches. A `level` of 1 or more, or NaN, gives the whole
+/// line.
+pub(crate) fn batch_interval(value: f64, error: f64, level: f64) -> (f64, f64) {
+    let student =
+        StudentT::new(BATCHES as f64 - 1.0, 0.0, 1.0).ok().filter(|_| level < 1.0 && error.is_finite());
+    let reach = student.map_or(f64::INFINITY, |law| {
+        error * law.from_standard(crate::numeric::normal::index(0.5 * (1.0 - level.max(0.0))))
+    });
+    (value - reach, value + reach)
+}
+
 /// What is known of an estimate's scatter.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spread {

@@ -33,14 +33,14 @@ pub use response::{Response, ResponseResult};
 pub use result::SamplingResult;
 pub use subset::SubsetSimulation;
 
-// What `Assessment` and `Lifetime` build on.
+// What other methods build on.
 pub(crate) use annealing::{Annealing, unexplained_failures};
 pub(crate) use conclusion::UNDEFINED_SHARE;
 pub(crate) use display::estimate_sheet;
 pub(crate) use engine::{Run, blocks_of, in_order, shared_threads};
 pub(crate) use failure::Failure;
 pub(crate) use importance::{Component, Mixture, Sites, fit_components};
-pub(crate) use interval::{FEW_FAILURES, Law, Spread};
+pub(crate) use interval::{BATCHES, FEW_FAILURES, Law, Spread, batch_interval};
 pub(crate) use method::Method;
 pub(crate) use options::{DEFAULT_COV, Options, setters};
 pub(crate) use progress::Callback;

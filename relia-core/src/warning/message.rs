@@ -343,6 +343,48 @@ impl fmt::Display for Warning {
                 "No design point was found, so this is no result of FORM. Its beta is the study's own, and its point is the \
                  median. Use the study's figures, and not this point or its alpha.",
             ),
+            Self::InSituation { situation, others: 0, warning } => write!(f, "In situation `{situation}`: {warning}"),
+            Self::InSituation { situation, others, warning } => {
+                write!(f, "In situation `{situation}`, and likewise in {others} more: {warning}")
+            }
+            Self::UndeterminedFactors { names } => write!(
+                f,
+                "The situations do not determine {}: other values would give each the same beta. Those reported lie near where \
+                 the search began. Fix a factor by giving it equal bounds, or add situations in which it acts differently.",
+                list(names)
+            ),
+            Self::FactorAtBound { name } => {
+                write!(f, "`{name}` lies on one of its bounds. A wider bound may keep beta nearer to the target.")
+            }
+            Self::DependentInputs { names } => write!(
+                f,
+                "The variables {} depend on each other, so the variance cannot be shared among them. They have indices only together.",
+                list(names)
+            ),
+            Self::RoughIndices { reach } => write!(
+                f,
+                "An index may be off by {}, since the samples, or the runs that a surrogate rests on, were too few. Raise \
+                 `max_evaluations`, or quote the intervals.",
+                digits(*reach, 2)
+            ),
+            Self::HeavyTail { share } => write!(
+                f,
+                "One sample has {} of the variance of g. That variance may be infinite, and the indices then have no meaning. Take \
+                 the logarithm of the response, or use `.of_failure()`.",
+                percent(*share)
+            ),
+            Self::HeldAtMedian { names } => write!(
+                f,
+                "The response also depends on {}, whose scatter the contour leaves out by holding each at its median. So the worst \
+                 value is likely to be too mild. List each in the contour, write it as a constant at a safe fractile, or use `Assessment`.",
+                list(names)
+            ),
+            Self::WorseInside { value, point } => write!(
+                f,
+                "The response is worse inside the contour than on it: {} at {point}. A contour takes the worst state to be a rare \
+                 one, so its figure is too mild here. Use `Assessment`.",
+                number(*value)
+            ),
             Self::Mismatch { name, cause, differenced } => {
                 write!(f, "The formula of `{name}` {cause} ")?;
                 f.write_str(if *differenced {

@@ -353,6 +353,60 @@ pub enum Warning {
     },
     /// This result stands in for FORM's, in a sampled design study that found no design point.
     NoDesignPoint,
+    /// A warning about one design situation of a calibration, the first that has one of its kind.
+    #[non_exhaustive]
+    InSituation {
+        /// Its name, or its place in the list.
+        situation: String,
+        /// How many more situations have one of that kind.
+        others: usize,
+        /// The warning.
+        warning: Box<Warning>,
+    },
+    /// Other values of these factors would give the situations the same β.
+    #[non_exhaustive]
+    UndeterminedFactors {
+        /// Their names.
+        names: Vec<String>,
+    },
+    /// A calibrated factor lies on one of its bounds, before any rounding.
+    #[non_exhaustive]
+    FactorAtBound {
+        /// Its name.
+        name: String,
+    },
+    /// These variables depend on each other, and so have Sobol indices only together.
+    #[non_exhaustive]
+    DependentInputs {
+        /// Their names.
+        names: Vec<String>,
+    },
+    /// The intervals of Sobol's indices are much wider than was asked for.
+    #[non_exhaustive]
+    RoughIndices {
+        /// How far the widest reaches from its index, at 95 % confidence.
+        reach: f64,
+    },
+    /// One sample has much of the variance of g, which may be infinite.
+    #[non_exhaustive]
+    HeavyTail {
+        /// That sample's share.
+        share: f64,
+    },
+    /// The response depends on random variables that are not those of its contour.
+    #[non_exhaustive]
+    HeldAtMedian {
+        /// Their names.
+        names: Vec<String>,
+    },
+    /// The response is worse at a point inside its contour than anywhere on it.
+    #[non_exhaustive]
+    WorseInside {
+        /// g, or the response, at that point.
+        value: f64,
+        /// The point.
+        point: Box<Named>,
+    },
 }
 
 /// What kept a surrogate from being learnt: see [`Warning::NotLearnt`].
@@ -386,13 +440,21 @@ impl Warning {
         Self::InScenario { scenario: scenario.into(), warning: Box::new(self.clone()) }
     }
 
-    /// The warning itself, without the limit or the scenario that it is about.
+    /// The warning itself, without the limit, the scenario or the situation that it is about.
     pub(crate) fn innermost(&self) -> &Self {
         match self {
-            Self::InLimit { warning, .. } | Self::InScenario { warning, .. } => warning.innermost(),
+            Self::InLimit { warning, .. }
+            | Self::InScenario { warning, .. }
+            | Self::InSituation { warning, .. } => warning.innermost(),
             _ => self,
         }
     }
+}
+
+/// Whether two warnings say the same but for their numbers, and for what they are about.
+pub(crate) fn is_same_kind(a: &Warning, b: &Warning) -> bool {
+    std::mem::discriminant(a.innermost()) == std::mem::discriminant(b.innermost())
+        && a.severity() == b.severity()
 }
 
 /// Appends the warnings that are not there yet.

@@ -38,7 +38,9 @@ impl Warning {
     pub fn severity(&self) -> Severity {
         // No arm takes the rest, so a new warning must be classed here before it compiles.
         match self {
-            Self::InLimit { warning, .. } | Self::InScenario { warning, .. } => warning.severity(),
+            Self::InLimit { warning, .. }
+            | Self::InScenario { warning, .. }
+            | Self::InSituation { warning, .. } => warning.severity(),
             Self::SurprisingEvidence { probability } if *probability >= INCREDIBLE => Severity::Note,
             Self::TruncatedField { shift: Some(shift), .. } if *shift < HARMLESS_SHIFT => Severity::Note,
 
@@ -48,6 +50,8 @@ impl Warning {
             | Self::IdleInputs { .. }
             | Self::ApproximateMoments
             | Self::AtBound { .. }
+            | Self::FactorAtBound { .. }
+            | Self::DependentInputs { .. }
             | Self::FailedRuns { negligible: true, .. }
             | Self::OnSurrogate { .. }
             | Self::EmptyCells { .. }
@@ -101,6 +105,11 @@ impl Warning {
             | Self::LikelyPlaceholder { .. }
             | Self::BetterMethod { .. }
             | Self::NoDesignPoint
+            | Self::UndeterminedFactors { .. }
+            | Self::RoughIndices { .. }
+            | Self::HeavyTail { .. }
+            | Self::HeldAtMedian { .. }
+            | Self::WorseInside { .. }
             | Self::FailedPoints { .. } => Severity::Doubt,
         }
     }

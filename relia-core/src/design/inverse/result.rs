@@ -1,12 +1,13 @@
 //! What inverse reliability found.
 
 use crate::design::differences::Slope;
-use crate::design::estimate::{Estimate, interval};
+use crate::design::estimate::Estimate;
 use crate::design::solution::{Solution, solution_getters};
 use crate::form::{components_table, with_design_points};
 use crate::numeric::normal;
 use crate::output::{Presentation, Sheet, impl_result};
 use crate::problem::Accounted;
+use crate::sampling::batch_interval;
 use crate::text::{digits, fixed, index, probability, rough_probability};
 use crate::warning::Warning;
 
@@ -62,7 +63,7 @@ impl InverseResult {
     /// On a sampled pf, an interval that holds the value at which the true β meets the target, with this confidence, such as 0.95.
     /// It allows for the sampling error, and always holds [`value`](Self::value). `None` for a method that does not sample.
     pub fn value_interval(&self, level: f64) -> Option<(f64, f64)> {
-        let (low, high) = self.scatter.map(|own| interval(own.mean, own.standard_error, level))?;
+        let (low, high) = self.scatter.map(|own| batch_interval(own.mean, own.standard_error, level))?;
         Some((low.min(self.value), high.max(self.value)))
     }
 

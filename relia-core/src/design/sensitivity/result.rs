@@ -1,13 +1,13 @@
 //! The table of sensitivities.
 
 use crate::design::differences::Slope;
-use crate::design::estimate::interval;
 use crate::design::solution::{Solution, solution_getters};
 use crate::model::Line;
 use crate::named::Named;
 use crate::numeric::normal;
 use crate::output::{Presentation, Sheet, Table, impl_result};
 use crate::problem::Accounted;
+use crate::sampling::batch_interval;
 use crate::text::{digits, fixed, index, number, or_dash};
 use crate::warning::Warning;
 
@@ -54,7 +54,7 @@ impl Derivative {
 
     /// An interval that holds a sampled dβ/dθ with this confidence, such as 0.95. `None` for a method that does not sample.
     pub fn of_beta_interval(&self, level: f64) -> Option<(f64, f64)> {
-        self.standard_error.map(|error| interval(self.of_beta, error, level))
+        self.standard_error.map(|error| batch_interval(self.of_beta, error, level))
     }
 
     /// dpf/dθ = −φ(β)·dβ/dθ.

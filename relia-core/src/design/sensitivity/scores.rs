@@ -4,13 +4,13 @@
 use super::quantity::{Kind, Quantity};
 use crate::design::common::{CommonSamples, Counted};
 use crate::design::differences::Slope;
-use crate::design::estimate::BATCHES;
 use crate::distribution::Distribution;
 use crate::error::Error;
 use crate::model::{Line, Model};
 use crate::numeric::dense::norm;
 use crate::numeric::simd::Column;
 use crate::problem::Problem;
+use crate::sampling::BATCHES;
 
 /// The step of a score's central difference, as a share of the sd. It leaves six digits.
 const STEP: f64 = 1e-4;

@@ -13,7 +13,7 @@ use super::method::{Method, method_setters};
 use super::solver::Solver;
 use crate::error::{About, Error};
 use crate::problem::{Problem, budget_setter};
-use crate::warning::{Warning, merge};
+use crate::warning::{Warning, is_same_kind, merge};
 use course::Course;
 use relia_rules::Range;
 
@@ -103,7 +103,7 @@ impl Sweep {
         };
         let mut warnings = Vec::new();
         for warning in points.iter().flat_map(SweepPoint::warnings) {
-            if !warnings.iter().any(|known: &Warning| is_same_kind(known, warning)) {
+            if !warnings.iter().any(|known| is_same_kind(known, warning)) {
                 warnings.push(warning.clone());
             }
         }
@@ -118,9 +118,4 @@ impl Sweep {
             warnings,
         })
     }
-}
-
-fn is_same_kind(a: &Warning, b: &Warning) -> bool {
-    std::mem::discriminant(a.innermost()) == std::mem::discriminant(b.innermost())
-        && a.severity() == b.severity()
 }

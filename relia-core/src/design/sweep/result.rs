@@ -1,11 +1,12 @@
 //! What a sweep found.
 
-use crate::design::estimate::{Estimate, interval};
+use crate::design::estimate::Estimate;
 use crate::design::solution::Solution;
 use crate::error::Error;
 use crate::form::FormResult;
 use crate::numeric::normal;
 use crate::problem::Accounted;
+use crate::sampling::batch_interval;
 use crate::warning::{Warning, any_doubt};
 
 /// One value of a sweep. Its figures are `None` if its solve failed.
@@ -88,7 +89,7 @@ impl SweepPoint {
         if let Some(solution) = self.solution.as_ref().filter(|_| beta.is_infinite()) {
             return solution.confidence_interval(level);
         }
-        let (low, high) = interval(beta, error, level);
+        let (low, high) = batch_interval(beta, error, level);
         Some((normal::cdf(-high), normal::cdf(-low)))
     }
 

@@ -5,7 +5,7 @@ mod contour;
 mod field;
 mod surface;
 
-pub(crate) use canvas::{Axis, Canvas, MIST, Mark, PALETTE, Point};
+pub(crate) use canvas::{Axis, Canvas, INK, MIST, Mark, PALETTE, Point};
 pub(crate) use field::{field_curve, field_map};
 pub(crate) use surface::Linearisation;
 pub use surface::SurfacePlot;

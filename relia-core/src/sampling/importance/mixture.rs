@@ -124,6 +124,16 @@ impl Mixture {
         vectorized!(self.transform(u, count, offset));
     }
 
+    /// The same, and returns ln(φ/q) at each.
+    pub(crate) fn draw_weighted(&self, u: &mut [Column], count: usize, stream: &mut Stream) -> Column {
+        if self.chosen_components().is_empty() {
+            stream.normals(u);
+            return Column::ZERO;
+        }
+        self.draw(u, count, stream);
+        self.ln_weights(u)
+    }
+
     /// Turns standard normal points into points of the mixture. The last lanes stay as they are, and are defensive.
     #[inline(always)]
     fn transform(&self, u: &mut [Column], count: usize, offset: f64) {
