@@ -23,7 +23,8 @@
 //! | pf by one sampler | [`MonteCarlo`], [`ImportanceSampling`], [`SubsetSimulation`], [`LineSampling`], [`DirectionalSampling`], [`CrossEntropy`] |
 //! | pf over a service life | [`Lifetime`]: see [`manual::time`] |
 //! | the moments or the distribution of g | [`Fosm`], [`Sosm`], [`Response`] |
-//! | a design | [`Sensitivity`], [`Inverse`], [`Sweep`], [`PartialFactors`], [`Optimization`] |
+//! | a design | [`Sensitivity`], [`Inverse`], [`Sweep`], [`PartialFactors`], [`Optimization`]: see [`manual::design`] |
+//! | the factors of a code | [`Calibration`]: see [`manual::calibration`] |
 //! | a distribution from measurements | [`Fit`], [`Ranking`], [`Correlations`], and `DataFile`: see [`manual::data`] |
 //! | any of these from your own solver | [`BlackBox`], or `Program`: see [`manual::external`] |
 //! | a document | `Display` on any result, and [`Report`] |
@@ -100,14 +101,14 @@ pub mod prelude {
     pub use crate::DataFile;
     pub use crate::math::{erf, erfc, find_root, normal_cdf, solve_linear};
     pub use crate::{
-        ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, ChiSquared, Constant, Copula,
-        Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator, Exponential,
-        Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev, Gumbel, GumbelMin,
-        ImportanceSampling, Inverse, Lifetime, Limit, LineSampling, LogNormal, Logistic, Marginal, Model,
-        MonteCarlo, Normal, Optimization, PartialFactors, Points, Poisson, Posterior, Problem, Ranking,
-        Rayleigh, Report, Response, Sample, Sensitivity, Sorm, Sosm, Statrs, StudentT, SubsetSimulation,
-        Sweep, System, SystemForm, Tail, Triangular, Undefined, Uniform, Warning, Weibull, differentiable,
-        limit_state, problem,
+        ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, Calibration, ChiSquared, Constant,
+        Copula, Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator,
+        Exponential, Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev,
+        Gumbel, GumbelMin, ImportanceSampling, Inverse, Lifetime, Limit, LineSampling, LogNormal, Logistic,
+        Marginal, Model, MonteCarlo, Normal, Optimization, PartialFactors, Points, Poisson, Posterior,
+        Problem, Ranking, Rayleigh, Report, Response, Sample, Sensitivity, Situation, Sorm, Sosm, Statrs,
+        StudentT, SubsetSimulation, Sweep, System, SystemForm, Tail, Triangular, Undefined, Uniform, Warning,
+        Weibull, differentiable, limit_state, problem,
     };
     #[cfg(feature = "plot")]
     pub use crate::{Plot, SurfacePlot};
@@ -144,6 +145,8 @@ pub mod manual {
     pub mod learning {}
     #[doc = include_str!("../docs/design.md")]
     pub mod design {}
+    #[doc = include_str!("../docs/calibration.md")]
+    pub mod calibration {}
     #[doc = include_str!("../docs/reports.md")]
     pub mod reports {}
     #[doc = include_str!("../docs/migrating.md")]

@@ -63,8 +63,9 @@ pub use assessment::{Assessment, AssessmentResult, Step};
 #[cfg(feature = "data")]
 pub use data::DataFile;
 pub use design::{
-    Derivative, Factor, FactorsResult, Inverse, InverseResult, Optimization, OptimizationResult,
-    PartialFactors, Sensitivity, SensitivityResult, Sweep, SweepPoint, SweepResult,
+    Calibration, CalibrationResult, Derivative, Factor, FactorsResult, Inverse, InverseResult, Optimization,
+    OptimizationResult, PartialFactors, Sensitivity, SensitivityResult, Situation, Sweep, SweepPoint,
+    SweepResult,
 };
 pub use distribution::{
     Bernoulli, Beta, ChiSquared, Constant, Discrete, Distribution, Exponential, Frechet, Gamma,

@@ -11,6 +11,7 @@
 //! | `solution`, `solver` | one design's analysis, and what it leaves for the next |
 //! | `differences`, `tolerance` | the slopes of any method's β, and how near to a target it can be brought |
 
+mod calibration;
 mod combinations;
 mod common;
 mod differences;
@@ -28,6 +29,7 @@ mod sweep;
 mod target;
 mod tolerance;
 
+pub use calibration::{Calibration, CalibrationResult, Situation};
 pub use factors::{Factor, FactorsResult, PartialFactors};
 pub use inverse::{Inverse, InverseResult};
 pub use optimization::{Optimization, OptimizationResult};
