@@ -25,6 +25,7 @@
 //! | the moments or the distribution of g | [`Fosm`], [`Sosm`], [`Response`] |
 //! | a design | [`Sensitivity`], [`Inverse`], [`Sweep`], [`PartialFactors`], [`Optimization`]: see [`manual::design`] |
 //! | the factors of a code | [`Calibration`]: see [`manual::calibration`] |
+//! | the variables that matter over their whole range | [`GlobalSensitivity`]: see [`manual::sobol`] |
 //! | a distribution from measurements | [`Fit`], [`Ranking`], [`Correlations`], and `DataFile`: see [`manual::data`] |
 //! | any of these from your own solver | [`BlackBox`], or `Program`: see [`manual::external`] |
 //! | a document | `Display` on any result, and [`Report`] |
@@ -103,7 +104,7 @@ pub mod prelude {
     pub use crate::{
         ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, Calibration, ChiSquared, Constant,
         Copula, Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator,
-        Exponential, Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev,
+        Exponential, Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev, GlobalSensitivity,
         Gumbel, GumbelMin, ImportanceSampling, Inverse, Lifetime, Limit, LineSampling, LogNormal, Logistic,
         Marginal, Model, MonteCarlo, Normal, Optimization, PartialFactors, Points, Poisson, Posterior,
         Problem, Ranking, Rayleigh, Report, Response, Sample, Sensitivity, Situation, Sorm, Sosm, Statrs,
@@ -147,6 +148,8 @@ pub mod manual {
     pub mod design {}
     #[doc = include_str!("../docs/calibration.md")]
     pub mod calibration {}
+    #[doc = include_str!("../docs/sobol.md")]
+    pub mod sobol {}
     #[doc = include_str!("../docs/reports.md")]
     pub mod reports {}
     #[doc = include_str!("../docs/migrating.md")]

@@ -49,6 +49,7 @@ mod assessment;
 mod design;
 mod learning;
 mod lifetime;
+mod variance;
 
 mod report;
 
@@ -101,6 +102,7 @@ pub use sampling::{
 pub use sorm::{Sorm, SormResult};
 pub use system::{Mode, SystemForm, SystemResult};
 pub use trace::Mismatch;
+pub use variance::{GlobalSensitivity, GlobalSensitivityResult};
 pub use warning::{Obstacle, Severity, Warning};
 pub use weighted::WeightedSamples;
 pub use {nalgebra, num_dual, rand, statrs};

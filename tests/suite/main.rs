@@ -26,8 +26,8 @@ macro_rules! refused {
 
 /// Whether a result has a warning of this pattern.
 macro_rules! warns {
-    ($result:expr, $pattern:pat) => {
-        $result.warnings().iter().any(|warning| matches!(warning, $pattern))
+    ($result:expr, $pattern:pat $(if $guard:expr)?) => {
+        $result.warnings().iter().any(|warning| matches!(warning, $pattern $(if $guard)?))
     };
 }
 
@@ -87,6 +87,7 @@ mod sampling;
 mod scenarios;
 mod seeds;
 mod silence;
+mod sobol;
 mod sorm;
 mod system_modes;
 mod systems;

@@ -15,6 +15,7 @@
 //! | `choice`, `figure` | the next runs, and the interval |
 //! | `schedule`, `batches` | the size of a round, and its runs |
 //! | `course`, `conclusion` | the rounds, and the result |
+//! | `everywhere` | a surrogate for the variance of g, and not for pf |
 
 mod batches;
 mod candidates;
@@ -23,6 +24,7 @@ mod conclusion;
 mod course;
 mod display;
 mod emulator;
+mod everywhere;
 mod evidence;
 mod failures;
 mod figure;
@@ -38,6 +40,7 @@ mod stored;
 mod surrogate;
 mod survey;
 
+pub(crate) use everywhere::GlobalSurrogate;
 pub use result::LearningResult;
 
 use crate::error::{About, Error};

@@ -9,6 +9,7 @@ mod family;
 mod field;
 mod fields;
 mod formula;
+mod independence;
 mod kernel;
 mod nataf;
 mod scenarios;
