@@ -87,6 +87,7 @@ mod sampling;
 mod scenarios;
 mod seeds;
 mod silence;
+mod sizing;
 mod sobol;
 mod sorm;
 mod system_modes;
