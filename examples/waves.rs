@@ -11,5 +11,8 @@ fn main() -> Result<(), relia::Error> {
         limit air_gap = 12.0 - heave;                        // m
     }?;
     println!("{platform}\n\n{}", Assessment::new().run(&platform)?);
+
+    // The sea states that come once in 100 years, if each lasts 3 hours, and the least air gap among them.
+    println!("\n{}", Contour::new(["H", "T"]).return_period(100.0, 3.0 / (365.25 * 24.0)).run(&platform)?);
     Ok(())
 }

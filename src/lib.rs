@@ -26,6 +26,7 @@
 //! | a design | [`Sensitivity`], [`Inverse`], [`Sweep`], [`PartialFactors`], [`Optimization`]: see [`manual::design`] |
 //! | the factors of a code | [`Calibration`]: see [`manual::calibration`] |
 //! | the variables that matter over their whole range | [`GlobalSensitivity`]: see [`manual::sobol`] |
+//! | the loads of one return period | [`Contour`]: see [`manual::contours`] |
 //! | a distribution from measurements | [`Fit`], [`Ranking`], [`Correlations`], and `DataFile`: see [`manual::data`] |
 //! | any of these from your own solver | [`BlackBox`], or `Program`: see [`manual::external`] |
 //! | a document | `Display` on any result, and [`Report`] |
@@ -103,7 +104,7 @@ pub mod prelude {
     pub use crate::math::{erf, erfc, find_root, normal_cdf, solve_linear};
     pub use crate::{
         ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, Calibration, ChiSquared, Constant,
-        Copula, Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator,
+        Contour, Copula, Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator,
         Exponential, Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev, GlobalSensitivity,
         Gumbel, GumbelMin, ImportanceSampling, Inverse, Lifetime, Limit, LineSampling, LogNormal, Logistic,
         Marginal, Model, MonteCarlo, Normal, Optimization, PartialFactors, Points, Poisson, Posterior,
@@ -150,6 +151,8 @@ pub mod manual {
     pub mod calibration {}
     #[doc = include_str!("../docs/sobol.md")]
     pub mod sobol {}
+    #[doc = include_str!("../docs/contours.md")]
+    pub mod contours {}
     #[doc = include_str!("../docs/reports.md")]
     pub mod reports {}
     #[doc = include_str!("../docs/migrating.md")]

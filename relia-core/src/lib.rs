@@ -46,6 +46,7 @@ mod updating;
 
 // Methods built on other methods.
 mod assessment;
+mod contour;
 mod design;
 mod learning;
 mod lifetime;
@@ -61,6 +62,7 @@ mod evaluator_tests;
 pub mod __private;
 
 pub use assessment::{Assessment, AssessmentResult, Step};
+pub use contour::{Contour, ContourResult};
 #[cfg(feature = "data")]
 pub use data::DataFile;
 pub use design::{

@@ -52,6 +52,7 @@ mod algorithms;
 mod assessment;
 mod black_box;
 mod catalogue;
+mod contours;
 mod corpus;
 #[cfg(feature = "data")]
 mod data;
