@@ -5,6 +5,7 @@ use crate::numeric::Coordinates;
 use crate::numeric::dense::{add_scaled, dot, eigen};
 use crate::numeric::low_rank::gram;
 use crate::numeric::random::Dice;
+use crate::numeric::weights::{effective, relative, resample};
 use crate::problem::{Allowance, Blocks, ByCost, Problem};
 use crate::updating::{Effort, Plan, Side, Sums, Update};
 use crate::warning::Warning;
@@ -14,12 +15,16 @@ use relia_rules::Fault;
 /// The cov to which the probability of the evidence is sampled, and the fewest effective samples.
 const TARGET_COV: ByCost<f64> = ByCost { cheap: 0.003, expensive: 0.03 };
 const LEAST_SAMPLES: ByCost<f64> = ByCost { cheap: 8000.0, expensive: 300.0 };
+/// The evidence gets at most this share of the budget, since the paths need most of it.
+const BUDGET_SHARE: f64 = 0.25;
 /// The samples that are kept for the moments, and for the scouts to start from.
 const KEPT: usize = 8192;
 /// The work of one of those samples, beside its evaluation.
 const OVERHEAD: f64 = 20_000.0;
 /// A sample variance is taken for the prior's unless it lies this many times as far from that as chance would put it.
 const SIGNIFICANT: f64 = 2.0;
+/// An sd that differs from the prior's by this much counts however few the samples are.
+const SURELY_DIFFERENT: f64 = 0.5;
 /// The least sd of an axis. Below it, eigenvalues are rounding.
 const LEAST_SD: f64 = 1e-7;
 
@@ -58,8 +63,10 @@ impl Frame {
         let mut update = Update::new(&blocks, plan)?;
         update.tune()?;
         let cost = blocks.facts.cost;
-        let most =
-            blocks.budget.evaluations(Allowance::CHECK, OVERHEAD).min(update.affordable() as f64 / 4.0);
+        let most = blocks
+            .budget
+            .evaluations(Allowance::CHECK, OVERHEAD)
+            .min(BUDGET_SHARE * update.affordable() as f64);
         let cov = |sums: &Sums| {
             (sums.effective(Side::Whole).recip() - (sums.count() as f64).recip()).max(0.0).sqrt()
         };
@@ -79,8 +86,8 @@ impl Frame {
             return Err(Fault::out_of_range("the number of samples", sums.count() as f64, requirement))
                 .about("Lifetime");
         }
-        let ln_weights: Vec<f64> = draws.iter().map(|draw| draw.ln_weight).collect();
-        let (chosen, weights) = (resample(&ln_weights, KEPT, &mut Dice::new(seed, 1)), relative(&ln_weights));
+        let weights = relative(&draws.iter().map(|draw| draw.ln_weight).collect::<Vec<_>>());
+        let chosen = resample(&weights, KEPT, Dice::new(seed, 1).uniform());
         let points: Vec<&[f64]> = chosen.into_iter().map(|place| &draws[place].u[..]).collect();
         let mut frame = Self::about(&points, effective(&weights).min(KEPT as f64));
         frame.ln_scale =
@@ -104,7 +111,9 @@ impl Frame {
         let by_chance = (n as f64 / effective).sqrt();
         let pairs = eigen(gram(&centred) / count, true).unwrap_or_default();
         let axes = pairs.into_iter().map(|(variance, axis)| (axis, variance.max(0.0).sqrt().max(LEAST_SD)));
-        let axes = axes.filter(|axis| (axis.1 - 1.0).abs() > (SIGNIFICANT * by_chance).min(0.5)).collect();
+        let axes = axes
+            .filter(|axis| (axis.1 - 1.0).abs() > (SIGNIFICANT * by_chance).min(SURELY_DIFFERENT))
+            .collect();
         let mut frame = Self { mean, axes, ..Self::default() };
         frame.samples = points.iter().map(|u| frame.v(u)).collect();
         frame
@@ -130,30 +139,4 @@ impl Frame {
     pub(super) fn work(&self) -> f64 {
         2.0 * (self.axes.len() * self.mean.len()) as f64
     }
-}
-
-/// Weights from their logarithms, with the greatest 1. All are NaN if none is above zero.
-pub(super) fn relative(ln_weights: &[f64]) -> Vec<f64> {
-    let greatest = ln_weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    ln_weights.iter().map(|own| (own - greatest).exp()).collect()
-}
-
-/// Kish's effective number of samples.
-pub(super) fn effective(weights: &[f64]) -> f64 {
-    weights.iter().sum::<f64>().powi(2) / dot(weights, weights)
-}
-
-/// `count` places, each chosen as often as its weight asks, by systematic resampling. None if no weight is above zero.
-pub(super) fn resample(ln_weights: &[f64], count: usize, dice: &mut Dice) -> Vec<usize> {
-    let weights = relative(ln_weights);
-    let (step, mut due) = (weights.iter().sum::<f64>() / count as f64, dice.uniform());
-    let mut chosen = Vec::with_capacity(count);
-    for (place, weight) in weights.into_iter().enumerate() {
-        due += weight / step;
-        while due >= 1.0 {
-            chosen.push(place);
-            due -= 1.0;
-        }
-    }
-    chosen
 }

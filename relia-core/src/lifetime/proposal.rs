@@ -3,10 +3,10 @@
 //! In v it is a mixture of unit normal densities, each with a wider share. Their unit width keeps the weights bounded towards
 //! failure. The time and the acting pulses are drawn independently of v.
 
-use super::frame::{effective, relative};
 use super::stretch::Anchor;
 use crate::numeric::dense::{add_scaled, distance, dot};
 use crate::numeric::random::Dice;
+use crate::numeric::weights::{effective, pick, relative};
 
 /// The share of each component that is wide. Its sd is 1 plus the next over the root of the number of axes.
 const WIDE: f64 = 0.2;
@@ -61,14 +61,9 @@ fn half_square(a: &[f64], b: &[f64]) -> f64 {
     0.5 * (sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| (a - b).powi(2)).sum::<f64>())
 }
 
-/// The place on which `left` falls, among shares that sum to 1.
-fn pick(shares: impl ExactSizeIterator<Item = f64>, mut left: f64) -> usize {
-    let last = shares.len() - 1;
-    let mut rest = shares.map(|share| {
-        left -= share;
-        left
-    });
-    rest.position(|left| left < 0.0).unwrap_or(last)
+/// One place among shares that sum to 1.
+fn draw_place(shares: impl Iterator<Item = f64>, dice: &mut Dice) -> usize {
+    pick(shares.zip(0..), dice.uniform()).unwrap_or(0)
 }
 
 /// The components of a scout's anchors. In many variables they are few, since each centre takes many points to place.
@@ -190,10 +185,9 @@ impl Proposal {
     }
 
     pub(super) fn draw(&self, dice: &mut Dice) -> Anchor {
-        let centre =
-            &self.components[pick(self.components.iter().map(|own| own.share), dice.uniform())].centre;
+        let centre = &self.components[draw_place(self.components.iter().map(|own| own.share), dice)].centre;
         let sd = if dice.uniform() < WIDE { self.width() } else { 1.0 };
-        let cell = pick(self.times.iter().copied(), dice.uniform());
+        let cell = draw_place(self.times.iter().copied(), dice);
         Anchor {
             v: centre.iter().map(|own| own + sd * dice.normal()).collect(),
             kind: cell / BINS,

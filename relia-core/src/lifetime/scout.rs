@@ -3,11 +3,11 @@
 //! Its particles follow the true density times the guess, raised to a power. They pass through falling levels of the margin, as
 //! in subset simulation. A power below 1 spreads them, so that they meet a mode to which no slope leads; it is then raised to 1.
 
-use super::frame::{effective, relative, resample};
 use super::stretch::{Anchor, Stretch, Weighed};
 use super::study::{Study, Worker};
 use crate::error::Error;
 use crate::numeric::random::Dice;
+use crate::numeric::weights::{effective, relative, resample};
 use crate::problem::ByCost;
 
 /// They are weighed together, so they are at most a block.
@@ -147,7 +147,7 @@ impl Scout<'_, '_> {
     fn select(&mut self, ln_weights: &[f64]) -> Result<(), Error> {
         let total = ln_weights.iter().copied().fold(f64::NEG_INFINITY, crate::numeric::ln_add);
         self.ln_mass += total - (ln_weights.len() as f64).ln();
-        let chosen = resample(ln_weights, self.count(), self.dice);
+        let chosen = resample(&relative(ln_weights), self.count(), self.dice.uniform());
         self.particles =
             chosen.into_iter().take(self.count()).map(|place| self.particles[place].clone()).collect();
         if self.particles.is_empty() {

@@ -1,6 +1,5 @@
 //! Fitting a density of anchors to its own samples, and checking it with new scouts.
 
-use super::frame::{effective, relative};
 use super::proposal::{Component, Proposal, clusters};
 use super::scout::{self, Report};
 use super::stretch::{Anchor, Goal, Stretch, Weighed};
@@ -9,6 +8,7 @@ use super::survey::Scouted;
 use crate::error::Error;
 use crate::numeric::random::Dice;
 use crate::numeric::simd::BLOCK;
+use crate::numeric::weights::{effective, relative};
 use crate::problem::ByCost;
 
 /// The share with which a component that was found elsewhere starts, beside a scout's whole share of 1.

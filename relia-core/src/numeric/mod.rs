@@ -14,6 +14,7 @@ pub(crate) mod root;
 pub(crate) mod simd;
 pub(crate) mod simplex;
 pub(crate) mod sobol;
+pub(crate) mod weights;
 
 /// Coordinates that stay off the heap in a small problem.
 pub(crate) type Coordinates = smallvec::SmallVec<[f64; 12]>;

@@ -6,6 +6,7 @@
 use super::gaussian::Gaussian;
 use crate::numeric::dense::{add_scaled, distance};
 use crate::numeric::random::Dice;
+use crate::numeric::weights::effective;
 use nalgebra::DMatrix;
 
 /// Weights are flattened until they are worth this many points, so that a poor density can still take a step.
@@ -52,11 +53,6 @@ pub(super) fn learn(points: Vec<(Vec<f64>, f64)>, dice: &mut Dice) -> Vec<(f64, 
         .into_iter()
         .map(|(share, own)| (share / total, Gaussian::new(own.centre.clone(), &(own.factor() / sd))))
         .collect()
-}
-
-/// Kish's effective number of points.
-fn effective(weights: &[f64]) -> f64 {
-    weights.iter().sum::<f64>().powi(2) / weights.iter().map(|own| own * own).sum::<f64>()
 }
 
 fn flattened(ln_weights: &[f64]) -> Vec<f64> {

@@ -9,6 +9,7 @@ use super::walls::Walls;
 use crate::numeric::dense::{dot, scale};
 use crate::numeric::ln_add;
 use crate::numeric::random::Dice;
+use crate::numeric::weights::pick;
 use crate::problem::Surface;
 
 /// The share of each side's samples that comes from the prior. It bounds the weights.
@@ -45,19 +46,6 @@ pub(super) struct Proposal<'a> {
     pub(super) likelihood: Option<Surface<'a>>,
     /// Memory for whitened points.
     y: Vec<f64>,
-}
-
-/// The item of some shares, which sum to 1, on which `left` falls.
-fn pick<T>(items: impl Iterator<Item = (f64, T)>, mut left: f64) -> Option<T> {
-    let mut last = None;
-    for (share, item) in items {
-        last = Some(item);
-        left -= share;
-        if left < 0.0 {
-            break;
-        }
-    }
-    last
 }
 
 impl Group {

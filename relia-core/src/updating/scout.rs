@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::numeric::dense::{add_scaled, dot};
 use crate::numeric::random::Dice;
 use crate::numeric::root;
+use crate::numeric::weights::resample;
 
 /// The share of the particles that a lower threshold keeps, and the share that a rise in heat leaves effective.
 const KEPT_BY_THRESHOLD: f64 = 0.25;
@@ -208,15 +209,8 @@ impl Route<'_, '_> {
         if mean == 1.0 {
             return false;
         }
-        let mut reach = self.dice.uniform();
-        let mut chosen = Vec::with_capacity(weights.len());
-        for (particle, weight) in scout.particles.iter().zip(&weights) {
-            reach += weight / mean;
-            while (chosen.len() + 1) as f64 <= reach && chosen.len() < weights.len() {
-                chosen.push(particle.clone());
-            }
-        }
-        scout.particles = chosen;
+        let chosen = resample(&weights, weights.len(), self.dice.uniform());
+        scout.particles = chosen.into_iter().map(|place| scout.particles[place].clone()).collect();
         true
     }
 
