@@ -294,3 +294,66 @@ fn periods_and_timings_take_any_numbers() {
         sound(life, &(kind, numbers));
     }
 }
+
+/// A capacity `z` against two loads in series.
+fn two_loads() -> Problem {
+    let problem = problem! {
+        param z = 3.0;
+        u: [f64; 2] ~ Normal(mean = 0.0, sd = 1.0);
+        limit first = z - u[0];
+        limit second = z - u[1];
+        system = series(first, second);
+    };
+    problem.unwrap()
+}
+
+#[test]
+fn design_studies_take_any_numbers() {
+    let (mut rng, problem) = (seeded(22), two_loads());
+    for round in 0..crate::generated::cases() {
+        let mut number = |usual: f64| if rng.random_bool(0.25) { pick(&mut rng) } else { usual };
+        let numbers = [3.0, 0.0, 9.0, 1e3, 1e-3, 0.1].map(&mut number);
+        let [beta, lower, upper, loss, pf, step] = numbers;
+        let context = (round, numbers);
+        macro_rules! by_turns {
+            ($study:expr) => {
+                match round % 3 {
+                    0 => $study.assessment(Assessment::new().target_cov(step).max_evaluations(20_000)),
+                    _ => $study,
+                }
+            };
+        }
+        let sized = by_turns!(Inverse::new("z").target_beta(beta).bounds(lower, upper)).run(&problem);
+        sound(sized.inspect(|result| _ = result.value_interval(pf)), &context);
+        let sweep = by_turns!(Sweep::new("z", [lower, beta, upper])).run(&problem);
+        sound(sweep.map(|sweep| sweep.to_csv().len()), &context);
+        let slopes = problem.with_param("z", beta).and_then(|own| by_turns!(Sensitivity::new()).run(&own));
+        sound(slopes.inspect(|result| _ = result.of_beta_interval("z", pf)), &context);
+        let study = by_turns!(Optimization::new(limit_state!(1.0 * z)).vary("z", lower, upper));
+        sound(study.clone().system_target_beta(beta).run(&problem), &context);
+        sound(study.system_target_pf(pf).failure_cost(loss).run(&problem), &context);
+        let situation = Situation::new(problem.clone()).rule("z", limit_state!(2.0 * gamma)).weight(loss);
+        let code = Calibration::new().factor("gamma", beta, lower..=upper).target_pf(pf).step(step);
+        sound(by_turns!(code).run(&[situation]), &context);
+    }
+}
+
+#[test]
+fn indices_and_contours_take_any_numbers() {
+    let mut rng = seeded(23);
+    for round in 0..crate::generated::cases() as usize {
+        let mut number = |usual: f64| if rng.random_bool(0.25) { pick(&mut rng) } else { usual };
+        let numbers = [3.0, 1.0, 0.05, 100.0, 1e-3].map(&mut number);
+        let [offset, factor, tolerance, period, pf] = numbers;
+        let (count, context) = (COUNTS[round % COUNTS.len()], (round, numbers));
+        let g = limit_state!(|u: [f64; 2]| offset - factor * u[0] + 0.1 * u[1] * u[1]);
+        let Ok(problem) = Problem::new(crate::standard(2), g) else { continue };
+        let study = GlobalSensitivity::new().tolerance(tolerance).seed(count).max_evaluations(20_000);
+        sound(study.run(&problem).inspect(|result| _ = result.total_interval("u[0]", pf)), &context);
+        sound(study.clone().of_failure().run(&problem), &context);
+        sound(study.threads(count as usize).max_evaluations(count.min(20_000)).run(&problem), &context);
+        let contour = Contour::new(["u[0]", "u[1]"]);
+        sound(contour.clone().return_period(period, pf).points(count as usize).run(&problem), &context);
+        sound(contour.exceedance(pf).isorm().run(&problem), &context);
+    }
+}

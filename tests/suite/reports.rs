@@ -84,6 +84,30 @@ fn names_stay_text() -> Outcome {
     Ok(())
 }
 
+#[test]
+fn calibrations_indices_and_contours_keep_names_as_text() -> Outcome {
+    let problem = hostile()?;
+    let situations = [Situation::new(problem.clone()).name(HOSTILE)];
+    let code = Calibration::new().factor("+p", 1.0, 0.5..=3.0).target_beta(3.0).run(&situations)?;
+    let indices = GlobalSensitivity::new().group("</svg>", [HOSTILE]).run(&problem)?;
+    let contour = Contour::new([HOSTILE, "荷重"]).exceedance(1e-3).run(&problem)?;
+    let html = Report::new(&problem).result(&code).result(&indices).result(&contour).to_html()?;
+    assert!(!html.contains("<script") && !html.contains('\u{7}') && !html.contains("NaN"));
+    assert_eq!(html.matches("</svg>").count(), if cfg!(feature = "plot") { 3 } else { 0 });
+    assert!(
+        !format!("{code}{indices}{contour}").contains('\u{7}')
+            && contour.to_csv().starts_with("\"'=<script>")
+    );
+    #[cfg(feature = "serde")]
+    {
+        let json = serde_json::to_value((&code, &indices, &contour)).unwrap();
+        assert_eq!(json[0]["after"]["factors"]["+p"].as_f64(), code.factor("+p"));
+        assert_eq!(json[1]["rows"][1]["total"]["value"].as_f64(), indices.total("荷重"));
+        assert_eq!(json[2]["greatest"]["荷重"].as_f64(), contour.greatest("荷重"));
+    }
+    Ok(())
+}
+
 #[cfg(feature = "plot")]
 #[test]
 fn every_plot_draws_and_keeps_names_as_text() -> Outcome {

@@ -78,7 +78,12 @@ fn every_other_method_stops_at_it_and_needs_no_more_than_it_reports() {
         PartialFactors::new(), one();
         Inverse::new("d").target_beta(3.0), one();
         Optimization::new(limit_state!(d)).vary("d", 1.0, 5.0).target_beta(3.0), one();
+        Inverse::new("d").target_beta(3.0), three(&calls);
+        Contour::new(["u[0]", "u[1]"]).exceedance(1e-3), one();
+        Calibration::new().factor("d", 2.5, 1.0..=5.0).target_beta(3.0), [one(), one()].map(Situation::new);
     }
+    let indices = GlobalSensitivity::new().max_evaluations(40).run(&one()).unwrap();
+    assert!(indices.evaluations() == calls.take() && indices.evaluations() <= 40);
     let sweep = Sweep::new("d", [2.0, 3.0, 4.0]).max_evaluations(60).run(&one()).unwrap();
     assert!(
         sweep.evaluations() == calls.take()
