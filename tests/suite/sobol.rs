@@ -80,9 +80,8 @@ fn failure_has_its_indices_however_rare_or_common() -> Outcome {
         check(&result, &[("a", a.0, a.1), ("b", b.0, b.1), ("c", c.0, c.1), ("_idle", 0.0, 0.0)], 0.01);
         close!(result.variance(), phi(beta) * phi(-beta), 0.03);
         if beta == 4.753 {
-            // That index is 1.4e-4, far below the usual tolerance.
-            let finer = GlobalSensitivity::new().of_failure().tolerance(0.002).run(&problem)?;
-            close!(finer.first_order("b").unwrap(), b.0, 0.25);
+            // That index is 1.4e-4, far below the tolerance.
+            close!(result.first_order("b").unwrap(), b.0, 0.25);
         }
     }
     Ok(())

@@ -59,25 +59,29 @@ impl Indices {
     }
 }
 
-/// Sums over samples: some that all the inputs share, and then two for each input.
+/// Sums over samples: some that all the inputs share, and then some for each input.
 #[derive(Clone)]
 pub(super) struct Sums {
-    pub(super) shared: [f64; 4],
+    pub(super) shared: [f64; 3],
     pub(super) first_order: Vec<f64>,
     pub(super) total: Vec<f64>,
+    /// The weights of the first-order sums' samples, if they have any.
+    pub(super) weights: Vec<f64>,
     /// The greatest single term of the variance.
     pub(super) heaviest: f64,
 }
 
 impl Sums {
     fn zero(inputs: usize) -> Self {
-        Self { shared: [0.0; 4], first_order: vec![0.0; inputs], total: vec![0.0; inputs], heaviest: 0.0 }
+        let zeros = || vec![0.0; inputs];
+        Self { shared: [0.0; 3], first_order: zeros(), total: zeros(), weights: zeros(), heaviest: 0.0 }
     }
 
     fn add(&mut self, sign: f64, other: &Self) {
         add_scaled(&mut self.shared, sign, &other.shared);
         add_scaled(&mut self.first_order, sign, &other.first_order);
         add_scaled(&mut self.total, sign, &other.total);
+        add_scaled(&mut self.weights, sign, &other.weights);
         self.heaviest = self.heaviest.max(other.heaviest);
     }
 }

@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | `inputs` | the variables and groups that have indices |
 //! | `estimator` | the rounds of samples, and from their sums to indices with errors |
+//! | `others` | a density for all the inputs but one |
 //! | `of_g`, `of_failure` | the two estimators |
 //! | `result`, `display`, `plots` | the result |
 
@@ -14,6 +15,7 @@ mod estimator;
 mod inputs;
 mod of_failure;
 mod of_g;
+mod others;
 #[cfg(feature = "plot")]
 mod plots;
 mod result;

@@ -5,12 +5,13 @@
 //! chance of staying in it when all the others are, less p, over 1 − p.
 
 use super::estimator::{Estimator, Goal, Indices, Sums, estimate, with_axes};
+use super::others::Others;
 use crate::assessment::{Assessment, Density};
 use crate::error::{About, Error};
 use crate::numeric::random::{Stream, derive_seed};
 use crate::numeric::simd::{BLOCK, Column};
 use crate::problem::{BlockRunner, Blocks, Problem};
-use crate::sampling::{Component, Mixture, MonteCarlo, Undefined};
+use crate::sampling::{Mixture, MonteCarlo, Undefined};
 use crate::warning::Warning;
 use relia_rules::Fault;
 use std::ops::Range;
@@ -24,19 +25,16 @@ const FIRST_POINTS: f64 = 8.0;
 /// But a block of the rounds stands for at most so many blocks of draws.
 const MAX_DRAWS: f64 = 1024.0;
 
-/// The places among the shared sums: of the number of draws, of the event's weights and their squares, and of their products with
-/// the weights of the fresh points.
+/// The places among the shared sums: of the number of draws, and of the event's weights and their squares.
 const DRAWS: usize = 0;
 const WEIGHTS: usize = 1;
 const SQUARES: usize = 2;
-const PAIRED: usize = 3;
 
 struct OfFailure<'a> {
     goal: &'a Goal<'a>,
     dimension: usize,
     density: Mixture,
-    /// That density and the true one in equal parts, for all the inputs but one. Drawn plainly, they would seldom meet a rare event.
-    others: Mixture,
+    others: Others,
     /// The blocks that are drawn for each block of the rounds.
     draws: usize,
     /// About ln p. Weights are taken over that, so that their squares cannot underflow.
@@ -64,11 +62,10 @@ pub(super) fn indices(problem: &Problem, goal: &Goal) -> Result<Indices, Error> 
         _ => Mixture::new(MonteCarlo::METHOD, Vec::new(), n).with_complement(assessed.pf() > 0.5),
     };
     let is_plain = density.chosen_components().is_empty();
-    let parts = density.components.iter().cloned().chain([Component::round(1.0, vec![0.0; n], 1.0)]);
     let estimator = OfFailure {
         goal,
         dimension: n,
-        others: Mixture::new(MonteCarlo::METHOD, parts.filter(|_| !is_plain).collect(), n),
+        others: Others::new(density.chosen_components(), n),
         draws: if is_plain {
             (FIRST_POINTS / (rarer * BLOCK as f64)).clamp(1.0, MAX_DRAWS) as usize
         } else {
@@ -77,8 +74,8 @@ pub(super) fn indices(problem: &Problem, goal: &Goal) -> Result<Indices, Error> 
         ln_scale: rarer.ln(),
         density,
     };
-    let overhead =
-        if is_plain { 0.0 } else { 2.0 * estimator.density.overhead() / (goal.inputs.len() + 1) as f64 };
+    let of_drawing = if is_plain { 0.0 } else { estimator.density.overhead() };
+    let overhead = of_drawing / (goal.inputs.len() + 1) as f64 + 0.5 * estimator.others.overhead();
     let (mut indices, sums) = estimate(&estimator, &blocks, goal, overhead)?;
 
     let p = estimator.probability(&sums);
@@ -111,19 +108,9 @@ impl OfFailure<'_> {
         stream: &mut Stream,
         sums: &mut Sums,
     ) -> Result<(), Error> {
-        let (mut fresh, mut others) = (Column::several(self.dimension), Column::several(self.dimension));
+        let mut fresh = Column::several(self.dimension);
         stream.normals(&mut fresh);
-        let mut ln_weights = self.others.draw_weighted(&mut others, BLOCK, stream);
-        // A mixture gives each component a run of lanes. Turned by chance, each lane is a draw from the whole.
-        let turn = (stream.uniform() * BLOCK as f64) as usize % BLOCK;
-        others.iter_mut().chain([&mut ln_weights]).for_each(|column| column.rotate_left(turn));
-        let paired: Vec<f64> = event
-            .weights
-            .iter()
-            .zip(ln_weights.iter())
-            .map(|(weight, ln_other)| weight * ln_other.exp())
-            .collect();
-        sums.shared[PAIRED] += paired.iter().sum::<f64>();
+        let mut others = self.others.draw(stream);
 
         let mut sum_where = |u: &[Column], weights: &[f64], is_in: bool| {
             let g = runner.g(u, weights.len())?;
@@ -138,8 +125,11 @@ impl OfFailure<'_> {
         for (k, input) in self.goal.inputs.iter().enumerate().filter(|(_, input)| !input.axes.is_empty()) {
             sums.total[k] +=
                 with_axes(&mut event.u, &mut fresh, &input.axes, |u| sum_where(u, &event.weights, false))?;
+            let of_others = self.others.weights(&others, &input.axes);
+            let paired: Vec<f64> = event.weights.iter().zip(of_others.iter()).map(|(a, b)| a * b).collect();
+            sums.weights[k] += paired.iter().sum::<f64>();
             sums.first_order[k] +=
-                with_axes(&mut others, &mut event.u, &input.axes, |u| sum_where(u, &paired, true))?;
+                with_axes(&mut others.u, &mut event.u, &input.axes, |u| sum_where(u, &paired, true))?;
         }
         event.weights.clear();
         Ok(())
@@ -187,7 +177,7 @@ impl Estimator for OfFailure<'_> {
 
     fn indices(&self, sums: &Sums, k: usize) -> [f64; 2] {
         let p = self.probability(sums);
-        [sums.first_order[k] / sums.shared[PAIRED] - p, sums.total[k] / sums.shared[WEIGHTS]]
+        [sums.first_order[k] / sums.weights[k] - p, sums.total[k] / sums.shared[WEIGHTS]]
             .map(|own| own / (1.0 - p))
     }
 
