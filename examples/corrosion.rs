@@ -27,7 +27,7 @@ fn main() -> Result<(), relia::Error> {
     // Simpson's rule. A weak beam would fail again and again, and the rate counts every time.
     let mut bound = life.pf_until(0.0);
     for (t, years) in [(0.0, 20.0 / 6.0), (10.0, 80.0 / 6.0), (20.0, 20.0 / 6.0)] {
-        bound += years * life.outcrossing_rate(t)?.0;
+        bound += years * life.outcrossing_rate(t)?.rate();
     }
     println!("bound by the outcrossing rate  {bound:.2e}, or {:.1} times pf", bound / life.pf());
     Ok(())

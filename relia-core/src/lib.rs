@@ -82,7 +82,7 @@ pub use external::{Printout, PrintoutError, Program, RunError, RunFailure, Slurm
 pub use fit::{Correlations, CorrelationsResult, Estimator, Fit, FitResult, Ranking, RankingResult};
 pub use form::{Algorithm, DesignPoint, Form, FormResult, Start};
 pub use learning::{ActiveLearning, LearningResult};
-pub use lifetime::{Lifetime, LifetimeResult};
+pub use lifetime::{Lifetime, LifetimeResult, OutcrossingRate};
 pub use measurements::{Reading, Sample};
 pub use model::{
     Copula, Definition, Expansion, Family, Field, Formula, Kernel, Model, ModelBuilder, Position,

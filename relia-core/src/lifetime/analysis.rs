@@ -1,5 +1,6 @@
 //! One analysis, from the problem to the result.
 
+use super::crossing::OutcrossingRate;
 use super::frame::Frame;
 use super::instants::Transforms;
 use super::load::{Load, choose_window};
@@ -13,15 +14,24 @@ use super::tally::Tally;
 use super::timeline::Timeline;
 use super::{Lifetime, crossing};
 use crate::error::{About, Error};
+use crate::model::Time;
 use crate::problem::{Blocks, Problem};
 use crate::sampling::{FEW_FAILURES, Options, Run, UNDEFINED_SHARE, Undefined};
-use crate::warning::{Warning, merge};
+use crate::warning::{Severity, Warning, merge};
 use std::sync::Arc;
 
 /// In a system of up to this many limits each is scanned alone too, since one may hide the dip of another.
 const MAX_SCANNED_LIMITS: usize = 16;
-/// An error of the grid is a doubt if it is over its tolerance by this, beyond two of its standard errors. So is twice this, if the grids cannot show it.
+/// An error of the grid is a doubt if it is over its tolerance by this, beyond the next number of its standard errors.
+/// So is twice this, if the grids cannot show it.
 const COARSE: f64 = 0.02;
+const BY_CHANCE: f64 = 2.0;
+/// If a dip is too short for the finest grid, its error is unknown. It is then taken as this share of pf.
+const ERROR_OF_MISSED_DIPS: f64 = 1.0;
+/// Where failure and survival are both sampled, their sum may differ from 1 by this factor, beyond the next number of its standard errors.
+/// Further off, one of them has lost a mode.
+const WHOLE_ERROR: f64 = 1.25;
+const WHOLE_BY_CHANCE: f64 = 4.0;
 /// The scouts' integral may be this many times the samples' by chance.
 const SCOUT_ERROR: f64 = 4.0;
 
@@ -43,6 +53,7 @@ impl Lifetime {
             let mut sampled = Rounds::new(study, &scouted, tuned, since, earlier_calls).run()?;
             let mut warnings = problem.warnings.to_vec();
             merge(&mut warnings, frame.warnings.iter().cloned());
+            warnings.extend(earlier_truncations(problem, time));
             warnings.extend(self.diagnose(&scouted, &mut sampled, since, &study.timeline)?);
             merge(&mut warnings, has_modes_left.then_some(Warning::Unconfirmed));
             Ok(LifetimeResult {
@@ -73,14 +84,16 @@ impl Lifetime {
         if tallies.iter().all(|own| own.paths == 0) {
             scouted.iter().enumerate().for_each(|(place, own)| curve.allow_for(place, own.overlooked));
         }
-        curve.unseen_error = timeline.unseen_error;
+        curve.unseen_error =
+            if timeline.misses_dips() { ERROR_OF_MISSED_DIPS } else { timeline.unseen_error };
         let estimate = curve.between(since, timeline.end);
         let (discord, noise) = curve.discord;
-        let grid_error = (discord - 2.0 * noise).max(0.0) + curve.distant_error;
+        let grid_error = (discord - BY_CHANCE * noise).max(0.0) + curve.distant_error;
         let is_coarse = grid_error > timeline.tolerance() + COARSE || timeline.unseen_error > 2.0 * COARSE;
-        let error_of_grid =
-            if timeline.misses_dips() { Some(1.0) } else { is_coarse.then_some(estimate.grid_error) };
+        let error_of_grid = (is_coarse || timeline.misses_dips()).then_some(estimate.grid_error);
         let scouts_mass: f64 = scouted.iter().filter_map(|own| own.mass).sum();
+        let has_lost_mode = scouts_mass > SCOUT_ERROR * sum(|own| own.worth)
+            || tallies.len() > scouted.len() && !sums_to_one(tallies);
         let is_mixed = estimate.pf > 0.0 && estimate.safe > 0.0;
         let mut warnings: Vec<Warning> = [
             (estimate.pf == 0.0).then_some(Warning::NoFailures),
@@ -90,7 +103,7 @@ impl Lifetime {
             (is_mixed && *is_short)
                 .then_some(Warning::StoppedShort { cov: estimate.cov_of_pf(), cancelled: false }),
             error_of_grid.map(|error| Warning::CoarseTimeGrid { error }),
-            (scouts_mass > SCOUT_ERROR * sum(|own| own.worth)).then_some(Warning::Unconfirmed),
+            has_lost_mode.then_some(Warning::Unconfirmed),
         ]
         .into_iter()
         .flatten()
@@ -116,13 +129,33 @@ impl Lifetime {
     }
 }
 
-/// The outcrossing rate of a problem at `t`, and its standard error.
+/// Whether the sampled probabilities of failure in each stretch, and of survival, make up the whole.
+fn sums_to_one(tallies: &[Tally]) -> bool {
+    let whole: f64 = tallies.iter().map(|own| own.mean(own.levels[0])).sum();
+    let error = WHOLE_BY_CHANCE * tallies.iter().map(Tally::variance).sum::<f64>().sqrt();
+    (WHOLE_ERROR.recip() - error..=WHOLE_ERROR + error).contains(&whole)
+}
+
+/// The doubts about a field's truncation at the start and in the middle of the period. The problem's own are those at its end.
+fn earlier_truncations(problem: &Problem, time: &Time) -> Vec<Warning> {
+    let is_doubt =
+        |own: &Warning| matches!(own, Warning::TruncatedField { .. }) && own.severity() == Severity::Doubt;
+    if !problem.model().has_fields() || problem.warnings.iter().any(is_doubt) {
+        return Vec::new();
+    }
+    let instants = [time.start, time.start.midpoint(time.end)].into_iter().filter_map(|t| problem.at(t).ok());
+    let doubts =
+        instants.map(|own| own.warnings.iter().filter(|own| is_doubt(own)).cloned().collect::<Vec<_>>());
+    doubts.max_by_key(Vec::len).unwrap_or_default()
+}
+
+/// The outcrossing rate of a problem at `t`.
 pub(super) fn outcrossing_rate(
     problem: &Problem,
     frame: &Frame,
     options: &Options,
     t: f64,
-) -> Result<(f64, f64), Error> {
+) -> Result<OutcrossingRate, Error> {
     with_study(problem, frame, options, |study, hints, _| crossing::rate(study, t, hints))
 }
 

@@ -11,7 +11,10 @@ use crate::error::Error;
 use crate::model::Timing;
 use crate::numeric::random::Dice;
 use crate::numeric::simd::BLOCK;
+use crate::output::{Presentation, Sheet, impl_result};
 use crate::problem::Allowance;
+use crate::text::digits;
+use crate::warning::Warning;
 
 /// The first step is this share of the period, and at most the next of the length of a process.
 const STEP: f64 = 1.0 / 64.0;
@@ -30,6 +33,44 @@ const JOB: usize = 8 * BLOCK;
 const FIRST_JOBS: usize = 4;
 /// The work of an anchor with its earlier states, beside their evaluations.
 const OVERHEAD: f64 = 12_000.0;
+/// A rate is in doubt if its cov is over this when the budget is spent.
+const ROUGH_COV: f64 = 0.1;
+
+/// The result of [`LifetimeResult::outcrossing_rate`](crate::LifetimeResult::outcrossing_rate).
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct OutcrossingRate {
+    rate: f64,
+    standard_error: f64,
+    warnings: Vec<Warning>,
+}
+
+impl OutcrossingRate {
+    /// The mean number of crossings in one unit of time.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// Its standard error.
+    pub fn standard_error(&self) -> f64 {
+        self.standard_error
+    }
+
+    /// Doubts about the rate.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+impl_result!(OutcrossingRate);
+
+impl Presentation for OutcrossingRate {
+    fn sheet(&self) -> Sheet {
+        Sheet::new("Outcrossing rate", self.warnings())
+            .fact("rate", digits(self.rate, 3))
+            .fact("standard error", digits(self.standard_error, 2))
+    }
+}
 
 /// Sums over the anchors.
 #[derive(Clone, Copy, Default)]
@@ -41,11 +82,11 @@ struct Sums {
     squares: f64,
 }
 
-/// The rate at `t`, and its standard error.
-pub(super) fn rate(study: &mut Study, t: f64, hints: &[Vec<f64>]) -> Result<(f64, f64), Error> {
+/// The rate at `t`.
+pub(super) fn rate(study: &mut Study, t: f64, hints: &[Vec<f64>]) -> Result<OutcrossingRate, Error> {
     let loads = study.timeline.loads;
     if study.timeline.has_rough_load() {
-        return Ok((f64::INFINITY, 0.0));
+        return Ok(OutcrossingRate { rate: f64::INFINITY, standard_error: 0.0, warnings: Vec::new() });
     }
     let lengths =
         loads.iter().filter_map(|load| if let Timing::Smooth(own) = load.timing { Some(own) } else { None });
@@ -55,7 +96,7 @@ pub(super) fn rate(study: &mut Study, t: f64, hints: &[Vec<f64>]) -> Result<(f64
     let first = later(study, step);
     study.add_moments([first]);
     let scouted = study.scout(&[(first, first)], Goal::Crossing)?;
-    let proposal = study.tune(&scouted, Goal::Crossing, hints)?.remove(0).proposal;
+    let tuned = study.tune(&scouted, Goal::Crossing, hints)?.remove(0);
     let most_jobs =
         study.transforms.blocks.budget.evaluations(Allowance::ANALYSIS, OVERHEAD) as usize / (4 * JOB);
     let (mut total, mut jobs, mut shortenings) = (Sums::default(), 0, 0);
@@ -65,7 +106,7 @@ pub(super) fn rate(study: &mut Study, t: f64, hints: &[Vec<f64>]) -> Result<(f64
         let stretch = Stretch::new(&study.timeline, now, now, Goal::Crossing);
         let more = jobs.max(FIRST_JOBS);
         for own in study.round(&vec![(); more], |(), worker, dice| {
-            sample(study, (&stretch, &proposal), step, worker, dice)
+            sample(study, (&stretch, &tuned.proposal), step, worker, dice)
         })? {
             total = Sums {
                 failed: total.failed + own.failed,
@@ -82,7 +123,18 @@ pub(super) fn rate(study: &mut Study, t: f64, hints: &[Vec<f64>]) -> Result<(f64
         } else if total.squares.sqrt() <= TARGET_COV * total.rate || 2 * jobs > most_jobs {
             let (rate, error) =
                 (total.rate / (jobs * JOB) as f64, total.squares.sqrt() / (jobs * JOB) as f64);
-            return Ok((rate, error.hypot(rate * study.frame.cov)));
+            let doubts = [
+                (total.failed == 0.0).then_some(Warning::NoFailures),
+                (error > ROUGH_COV * rate)
+                    .then_some(Warning::StoppedShort { cov: error / rate, cancelled: false }),
+                (tuned.has_modes_left || total.fresh > most).then_some(Warning::Unconfirmed),
+            ];
+            let warnings = study.frame.warnings.iter().cloned().chain(doubts.into_iter().flatten()).collect();
+            return Ok(OutcrossingRate {
+                rate,
+                standard_error: error.hypot(rate * study.frame.cov),
+                warnings,
+            });
         }
     }
 }

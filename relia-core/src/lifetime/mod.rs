@@ -44,6 +44,7 @@ mod tally;
 mod timeline;
 mod tuning;
 
+pub use crossing::OutcrossingRate;
 pub use result::LifetimeResult;
 
 use crate::error::Error;

@@ -1,6 +1,7 @@
 //! What `Lifetime` found.
 
 use super::analysis::outcrossing_rate;
+use super::crossing::OutcrossingRate;
 use super::curve::{Curve, Estimate};
 use super::frame::Frame;
 use crate::error::{About, Error};
@@ -79,7 +80,7 @@ impl LifetimeResult {
         if pf.is_nan() { Some(self.first_time()) } else { self.curve.time_of(self.given(self.period.0), pf) }
     }
 
-    /// The mean rate at which g falls through zero at the time `t`, and the standard error of that. It is sampled on each call, to
+    /// The mean rate at which g falls through zero at the time `t`. It is sampled on each call, to
     /// about 1 %.
     ///
     /// It counts every crossing, and not only the first, and it is not given survival. So its integral plus the pf at the start is
@@ -89,7 +90,7 @@ impl LifetimeResult {
     /// # Errors
     ///
     /// [`Error::Invalid`] if `t` lies outside the period, and any error of an external model.
-    pub fn outcrossing_rate(&self, t: f64) -> Result<(f64, f64), Error> {
+    pub fn outcrossing_rate(&self, t: f64) -> Result<OutcrossingRate, Error> {
         Range::Between(self.period.0, self.period.1).check("t", t).about("outcrossing_rate")?;
         outcrossing_rate(&self.problem, &self.frame, &self.options, t)
     }

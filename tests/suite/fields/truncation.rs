@@ -23,6 +23,28 @@ fn truncation_that_hides_a_weak_spot_is_in_doubt() -> Outcome {
     Ok(())
 }
 
+#[test]
+fn a_cut_is_judged_again_at_each_design_and_early_in_a_period() -> Outcome {
+    let points = cells(200, 10.0);
+    // The limit passes from the weakest point to the mean.
+    let ageing = problem! {
+        time t = 0.0..=1.0;
+        c: [f64; 200] ~ Normal(mean = 30.0, sd = 4.0);
+        corr(c) = Exponential(length = 5.0, at = &points, share = 0.997);
+        let weakest = c.iter().copied().fold(f64::INFINITY, f64::min);
+        limit g = (1.0 - t)*weakest + t*c.iter().sum::<f64>()/200.0 - 18.0;
+    }?;
+    let is_doubted = |warnings: &[Warning]| {
+        let is_doubt = |own: &Warning| own.severity() == relia::Severity::Doubt;
+        warnings.iter().any(|own| matches!(own, Warning::TruncatedField { .. }) && is_doubt(own))
+    };
+    let (late, quick) = (ageing.at(1.0)?, Form::new().local());
+    assert!(!is_doubted(quick.run(&late)?.warnings()));
+    assert!(is_doubted(quick.run(&late.with_param("t", 0.0)?)?.warnings()));
+    assert!(is_doubted(Lifetime::new().target_cov(0.2).run(&ageing)?.warnings()));
+    Ok(())
+}
+
 /// The field is read closely on both sides of the point that matters.
 #[test]
 fn a_cut_is_judged_against_the_measurements_too() -> Outcome {

@@ -110,7 +110,7 @@ fn a_proof_load_cuts_off_the_weak_structures() -> Outcome {
 #[test]
 fn the_outcrossing_rate_counts_every_kind_of_change() -> Outcome {
     let rate = |problem: Problem| {
-        Ok::<_, relia::Error>(Lifetime::new().target_cov(0.1).run(&problem)?.outcrossing_rate(20.0)?.0)
+        Ok::<_, relia::Error>(Lifetime::new().target_cov(0.1).run(&problem)?.outcrossing_rate(20.0)?.rate())
     };
     let drift = problem! { time t = 0.0..=50.0; R ~ Normal(mean = 5.0, sd = 1.0); limit g = R - 0.1*t; }?;
     close!(rate(drift)?, 0.1 * Normal::new(0.0, 1.0)?.pdf(3.0), 0.04);

@@ -28,8 +28,8 @@ fn a_falling_resistance_under_a_process() -> Outcome {
     close!(life.pf(), 1.584e-2, 0.03);
     close!(life.pf_until(0.0), 3.018_22e-4, 0.06);
     close!(Form::new().run(&bar.at(0.0)?)?.pf(), 3.018_22e-4, 1e-5);
-    close!(life.outcrossing_rate(0.0)?.0, 6.388_91e-5, 0.04);
-    close!(life.outcrossing_rate(50.0)?.0, 8.377_15e-4, 0.04);
+    close!(life.outcrossing_rate(0.0)?.rate(), 6.388_91e-5, 0.04);
+    close!(life.outcrossing_rate(50.0)?.rate(), 8.377_15e-4, 0.04);
     Ok(())
 }
 
@@ -45,7 +45,7 @@ fn the_corroding_beam_lies_far_below_its_outcrossing_bound() -> Outcome {
     close!(Assessment::new().run(&beam.at(20.0)?)?.pf(), 4.2097e-5, 0.05);
 
     // Simpson's rule, which is right to 1 % on a rate that grows so evenly.
-    let [first, middle, last] = [0.0, 10.0, 20.0].map(|t| life.outcrossing_rate(t).unwrap().0);
+    let [first, middle, last] = [0.0, 10.0, 20.0].map(|t| life.outcrossing_rate(t).unwrap().rate());
     close!(2.5932e-6 + (first + 4.0 * middle + last) * 20.0 / 6.0, 4.096e-3, 0.04);
     Ok(())
 }
