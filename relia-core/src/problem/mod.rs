@@ -199,8 +199,9 @@ impl Problem {
 
     /// The same limits on another model with the same names.
     pub(crate) fn on(&self, model: Model) -> Result<Self, Error> {
-        let is_same =
-            model.fields().iter().zip(self.model.fields()).all(|(own, old)| own.has_correlations_of(old));
+        // A limit may come to see what a cut field has lost. Any other field loses too little to be tried again for each design.
+        let is_same = (model.fields().iter().zip(self.model.fields()))
+            .all(|(own, old)| !own.is_cut() && own.has_correlations_of(old));
         let problem = Self { model, ..self.clone() };
         if is_same { problem } else { problem.with_truncation_checked() }.into_variant()
     }
@@ -247,7 +248,15 @@ impl Problem {
             let advice = "`Lifetime` gives pf against the time, by `pf_until` and `service_life`. For one instant, use `problem.at(t)?`";
             return Err(Fault::conflict(name, "its being the problem's time", advice));
         }
-        position("parameter", name, self.model.params().names())
+        let variable =
+            name.split('.').next().filter(|own| self.model.names().iter().any(|known| known == own));
+        position("parameter", name, self.model.params().names()).map_err(|unknown| match variable {
+            Some(variable) => {
+                let advice = format!("only a `param` can be varied. Declare one, and use it in the distribution of `{variable}`");
+                Fault::missing(format!("a parameter `{name}`"), advice)
+            }
+            None => unknown,
+        })
     }
 
     /// Whether parameter `k` has any part in the model, the system or the evidence.
