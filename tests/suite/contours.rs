@@ -52,7 +52,24 @@ fn the_worst_response_is_found_on_a_circle_and_on_a_sphere() -> Outcome {
     });
     let external = contour(2).response(model).run(&problem)?;
     close!(external.worst(), 4.04, 1e-4);
-    assert!(external.evaluations() < 70 && !external.has_doubts(), "{external}");
+    assert!(external.evaluations() < 70 && external.has_doubts(), "{external}");
+    Ok(())
+}
+
+#[test]
+fn a_narrow_peak_of_an_external_model_is_in_doubt_or_found() -> Outcome {
+    // The peak is 2 high, and lies between two of the usual 24 points.
+    let peak = |u: &[f64]| {
+        Ok::<_, String>(
+            0.25 * u[0] + 0.5 * u[0].hypot(u[1]) / (1.0 + (200.0 * (u[1].atan2(u[0]) - 2.22)).powi(2)),
+        )
+    };
+    let problem = Problem::new(standard(2), limit_state!(|u: [f64; 2]| u[0] + u[1]))?;
+    let contour =
+        Contour::new(["u[0]", "u[1]"]).exceedance(phi(-4.0)).response(BlackBox::new(["u[0]", "u[1]"], peak));
+    assert!(warns!(contour.run(&problem)?, Warning::SparseContour { is_chosen: false, .. }));
+    let fine = contour.points(720).run(&problem)?;
+    assert!((fine.worst() - (2.0 + 2.22_f64.cos())).abs() < 0.02 && !fine.has_doubts(), "{fine}");
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use super::ContourResult;
 use crate::output::{Presentation, Sheet, Table, impl_result};
-use crate::text::{csv_text, index, list, number, probability};
+use crate::text::{csv_text, index, list, number, probability, short};
 #[cfg(feature = "plot")]
 use crate::{output::plot::Plot, problem::Problem};
 
@@ -35,7 +35,11 @@ impl Presentation for ContourResult {
                 [&self.least, &self.greatest, &self.worst_point].map(|own| number(own[name.as_str()]));
             [name.clone(), least, greatest, worst]
         };
-        Sheet::new(self.title(), self.warnings())
+        let mut sheet = Sheet::new(self.title(), self.warnings());
+        if let Some(period) = self.return_period {
+            sheet = sheet.fact("return period", short(period));
+        }
+        sheet
             .fact("exceedance in one state", probability(self.exceedance))
             .fact("radius", index(self.radius()))
             .fact(&self.worst_in_words(), number(self.worst()))

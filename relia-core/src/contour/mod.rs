@@ -62,7 +62,7 @@ pub struct Contour {
     variables: Vec<String>,
     rarity: Option<Rarity>,
     is_isorm: bool,
-    points: usize,
+    points: Option<usize>,
     response: Option<Limit>,
     max_evaluations: Option<u64>,
 }
@@ -80,7 +80,7 @@ impl Contour {
             variables: variables.into_iter().take(MAX_VARIABLES + 1).map(Into::into).collect(),
             rarity: None,
             is_isorm: false,
-            points: DEFAULT_POINTS,
+            points: None,
             response: None,
             max_evaluations: None,
         }
@@ -105,9 +105,10 @@ impl Contour {
         self
     }
 
-    /// The number of points that the result lists, from 4 to 100,000; 360 by default. The search for the worst does not depend on it.
+    /// The number of points that the result lists, from 4 to 100,000; 360 by default. An external model is run at each of them if
+    /// this is set, and otherwise at 24 in two variables. A formula is always searched finely.
     pub fn points(mut self, count: usize) -> Self {
-        self.points = count;
+        self.points = Some(count);
         self
     }
 
@@ -119,13 +120,14 @@ impl Contour {
 
     budget_setter!();
 
-    /// Draws the contour, and searches it. That takes some 60 calls of an external model in two variables.
+    /// Draws the contour, and searches it. By default that takes some 60 calls of an external model in two variables.
     ///
     /// # Errors
     ///
-    /// - [`Error::Invalid`] if a name is unknown or a setting is out of range; or if a variable is constant, lies in a field, or depends
+    /// - [`Error::Invalid`] if a name is unknown, a setting is out of range, or a system has no `response`; or
+    ///   if a variable is constant, lies in a field, or depends
     ///   on an earlier one that is not listed. [`Error::NotContinuous`] if it is discrete.
-    /// - [`Error::HasEvidence`] and [`Error::HasTime`]. [`Error::NotAComponent`] for a system with no `response`.
+    /// - [`Error::HasEvidence`] and [`Error::HasTime`].
     /// - [`Error::Undefined`] if the response is NaN on the contour, and any error of an external model.
     pub fn run(&self, problem: &Problem) -> Result<ContourResult, Error> {
         problem.check_no_time("Contour")?;
@@ -142,6 +144,11 @@ impl Contour {
     }
 
     fn analyse(&self, problem: &Problem) -> Result<ContourResult, Error> {
+        if problem.is_system() {
+            let advice =
+                "a system has no one g. Call `response`, or pick one limit with `problem.limit(name)`";
+            return Err(Fault::missing("a response", advice)).about("Contour");
+        }
         let (model, limit) = (problem.model(), problem.component("Contour")?);
         let places = self.places(model).about("Contour")?;
         if let Some(&i) = places.iter().find(|&&i| model.has_alternatives_at(i)) {
@@ -152,7 +159,8 @@ impl Contour {
                 advice,
             });
         }
-        Range::Between(4.0, MAX_POINTS as f64).check("points", self.points as f64).about("Contour")?;
+        let count = self.points.unwrap_or(DEFAULT_POINTS);
+        Range::Between(4.0, MAX_POINTS as f64).check("points", count as f64).about("Contour")?;
         let exceedance = self.probability().about("Contour")?;
         let beta = normal::index(exceedance);
         let radius = if self.is_isorm {
@@ -165,13 +173,15 @@ impl Contour {
         let names: Names = self.variables.clone().into();
         let listed =
             |u: &[f64]| model.from_standard(u).map(|x| Named::new(&names, places.iter().map(|&i| x[i])));
-        let points = sphere.points(self.points).iter().map(|u| listed(u)).collect::<Result<_, _>>()?;
+        let points = sphere.points(count).iter().map(|u| listed(u)).collect::<Result<_, _>>()?;
         let extreme = |sign: f64| {
             let of_variable = |&i: &usize| {
                 let values = |points: &[Vec<f64>]| {
                     points.iter().map(|u| Ok(sign * model.from_standard(u)?[i])).collect()
                 };
-                sphere.greatest(Cost::Cheap, values).map(|peak| sign * peak.value)
+                sphere
+                    .greatest(Cost::Cheap, sphere.scan_size(Cost::Cheap), values)
+                    .map(|peak| sign * peak.value)
             };
             places.iter().map(of_variable).collect::<Result<Vec<_>, _>>().map(|own| Named::new(&names, own))
         };
@@ -190,13 +200,18 @@ impl Contour {
                 None => Ok(values.into_iter().map(|value| sign * value).collect()),
             }
         };
-        let worst = sphere.greatest(problem.facts().cost, &mut severity)?;
-        let inside = sphere.greater_inside(&worst, problem.facts().cost, &mut severity)?;
+        let cost = problem.facts().cost;
+        let scanned = self.points.filter(|_| cost == Cost::Expensive).unwrap_or(sphere.scan_size(cost));
+        let worst = sphere.greatest(cost, scanned, &mut severity)?;
+        let inside = sphere.greater_inside(&worst, cost, &mut severity)?;
 
         let mut warnings = problem.warnings.to_vec();
         // A variable of the contour is there to be drawn, whether g uses it or not.
         warnings.retain(|warning| !matches!(warning, Warning::UnusedVariables { .. }));
         warnings.extend(held_variables(problem, &places));
+        let degrees = sphere.spacing(scanned).to_degrees();
+        let sparse = Warning::SparseContour { degrees, is_chosen: self.points.is_some() };
+        warnings.extend((cost == Cost::Expensive).then_some(sparse));
         warnings.extend(inside.map(|peak| Warning::WorseInside {
             value: sign * peak.value,
             point: Box::new(model.physical(&peak.u)),
@@ -204,6 +219,11 @@ impl Contour {
         Ok(ContourResult {
             method: if self.is_isorm { "ISORM" } else { "IFORM" },
             exceedance,
+            return_period: if let Some(Rarity::ReturnPeriod { period, .. }) = self.rarity {
+                Some(period)
+            } else {
+                None
+            },
             radius,
             least: extreme(-1.0)?,
             greatest: extreme(1.0)?,
@@ -223,7 +243,9 @@ impl Contour {
             .rarity
             .ok_or_else(|| Fault::missing("a return period", "call `return_period` or `exceedance`"))?
         {
-            Rarity::Exceedance(probability) => range.check("exceedance", probability),
+            Rarity::Exceedance(probability) => range.check("exceedance", probability).map_err(|_| {
+                Fault::out_of_range("exceedance", probability, "at least 1e-300, and below 0.5")
+            }),
             Rarity::ReturnPeriod { period, duration } => {
                 let probability =
                     Range::Positive.check("duration", duration)? / Range::Positive.check("period", period)?;

@@ -4,7 +4,7 @@ use super::ContourResult;
 use crate::error::{About, Error};
 use crate::named::{Named, position};
 use crate::output::plot::{Axis, Canvas, INK, Mark, PALETTE, Plot, Point};
-use crate::text::digits;
+use crate::text::{digits, short};
 use relia_rules::{Fault, Range};
 
 /// The most points of one contour that are drawn.
@@ -45,8 +45,11 @@ impl Plot {
         for ((result, mut path), colour) in results.iter().zip(paths).zip(PALETTE) {
             path.push(path[0]);
             let mark = if result.least.len() == 2 { Mark::Lines(vec![path], 2) } else { Mark::Dots(path, 1) };
-            canvas =
-                canvas.add(mark, colour, &format!("{}, p = {}", result.method, digits(result.exceedance, 3)));
+            let rarity = match result.return_period {
+                Some(period) => format!("return period {}", short(period)),
+                None => format!("p = {}", digits(result.exceedance, 3)),
+            };
+            canvas = canvas.add(mark, colour, &format!("{}, {rarity}", result.method));
         }
         canvas.add(Mark::Dots(worst, 4), INK, &results[0].worst_in_words()).draw()
     }

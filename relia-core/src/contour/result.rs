@@ -10,6 +10,7 @@ use crate::warning::Warning;
 pub struct ContourResult {
     pub(super) method: &'static str,
     pub(super) exceedance: f64,
+    pub(super) return_period: Option<f64>,
     pub(super) radius: f64,
     pub(super) least: Named,
     pub(super) greatest: Named,

@@ -13,9 +13,15 @@ const SCAN_GROWTH: usize = 2;
 /// The peaks of that scan that are climbed. They lie at least the next number of the scan's spacings apart.
 const CLIMBS: ByCost<usize> = ByCost { cheap: 6, expensive: 2 };
 const APART: f64 = 2.5;
-/// A climb ends at a step of this angle, in radians. The value is then good to about its square.
+/// A climb's steps are shorter than this angle, in radians, however sparse the scan.
+const LONGEST_STEP: f64 = 0.5;
+/// A climb ends at a step of this angle. The value is then good to about its square.
 const LEAST_STEP: ByCost<f64> = ByCost { cheap: 1e-9, expensive: 5e-3 };
-const MAX_STEPS: ByCost<usize> = ByCost { cheap: 1000, expensive: 30 };
+/// After a fine scan it goes on to this share of the spacing, since the peak may be as narrow as that.
+const LEAST_SHARE: f64 = 0.02;
+const MAX_STEPS: ByCost<usize> = ByCost { cheap: 1000, expensive: 60 };
+/// The rises that show the way along a ridge.
+const RIDGE_STEPS: usize = 2;
 /// The spheres inside that are looked at, as shares of the radius. An expensive model is run only on the way to its worst point.
 const INNER_SPHERES: [f64; 5] = [0.9, 0.75, 0.5, 0.25, 0.0];
 /// A value inside counts as greater if it is so by this share of the range of the values, which is above a solver's noise.
@@ -63,8 +69,15 @@ impl Sphere {
         u
     }
 
-    fn scan_size(&self, cost: Cost) -> usize {
+    /// The usual number of directions in a scan.
+    pub(super) fn scan_size(&self, cost: Cost) -> usize {
         SCAN.of(cost) * (1 + SCAN_GROWTH * (self.axes.len() - 2))
+    }
+
+    /// About the angle between two neighbours among so many directions.
+    pub(super) fn spacing(&self, count: usize) -> f64 {
+        let tangents = (self.axes.len() - 1) as f64;
+        TAU * (count as f64).powf(-tangents.recip()) / tangents
     }
 
     /// These directions with their values, the greatest first.
@@ -81,16 +94,14 @@ impl Sphere {
         Ok(peaks)
     }
 
-    /// Scans the sphere, and climbs from the best of its peaks. `values` gives the function at a batch of points.
+    /// Scans `count` directions, and climbs from the best of their peaks. `values` gives the function at a batch of points.
     pub(super) fn greatest(
         &self,
         cost: Cost,
+        count: usize,
         mut values: impl FnMut(&[Vec<f64>]) -> Result<Vec<f64>, Error>,
     ) -> Result<Peak, Error> {
-        let count = self.scan_size(cost);
-        let spacing = (TAU * (count as f64).powf(-((self.axes.len() - 1) as f64).recip())
-            / (self.axes.len() - 1) as f64)
-            .min(0.5);
+        let spacing = self.spacing(count).min(LONGEST_STEP);
         let scan = self.ranked(self.directions(count), 1.0, &mut values)?;
         let is_peak = |&k: &usize| {
             scan[..k].iter().all(|higher| distance(&higher.direction, &scan[k].direction) > APART * spacing)
@@ -115,6 +126,8 @@ impl Sphere {
     ) -> Result<Peak, Error> {
         let mut top = Peak { direction: start.direction.clone(), u: start.u.clone(), value: start.value };
         let mut step = 0.5 * spacing;
+        // The directions after the last rises, the latest last.
+        let mut path = vec![start.direction.clone()];
         for _ in 0..MAX_STEPS.of(cost) {
             let tangents = Tangents::new(&top.direction);
             let neighbour = |(k, side): (usize, f64)| {
@@ -125,18 +138,26 @@ impl Sphere {
                 normalize(&mut own);
                 own
             };
-            let neighbours =
+            let mut neighbours: Vec<Vec<f64>> =
                 (0..self.axes.len() - 1).flat_map(|k| [(k, 1.0), (k, -1.0)]).map(neighbour).collect();
+            // Going on as over the last few rises follows a ridge that lies across the tangents.
+            if self.axes.len() > 2 && path.len() > 1 {
+                let mut onwards = scaled(&top.direction, 2.0);
+                add_scaled(&mut onwards, -1.0, &path[path.len().saturating_sub(RIDGE_STEPS + 1)]);
+                normalize(&mut onwards);
+                neighbours.push(onwards);
+            }
             let best = self.ranked(neighbours, 1.0, values)?.swap_remove(0);
             let has_risen = best.value > top.value;
             if has_risen {
+                path.push(best.direction.clone());
                 top = best;
             }
             // On a circle, the peak lies within half a step of the best of three points.
             if !has_risen || self.axes.len() == 2 {
                 step *= 0.5;
             }
-            if step < LEAST_STEP.of(cost) {
+            if step < LEAST_STEP.of(cost).min(LEAST_SHARE * spacing) {
                 break;
             }
         }

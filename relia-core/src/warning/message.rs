@@ -356,6 +356,19 @@ impl fmt::Display for Warning {
             Self::FactorAtBound { name } => {
                 write!(f, "`{name}` lies on one of its bounds. A wider bound may keep beta nearer to the target.")
             }
+            Self::TargetMissed { mean } => write!(
+                f,
+                "With these factors the situations' weighted mean beta is only {}, well below the target. Widen the bounds of the \
+                 factors, or take a finer step.",
+                digits(*mean, 3)
+            ),
+            Self::SparseContour { degrees, is_chosen } => write!(
+                f,
+                "The model was first run at points about {} degrees apart on the contour. A narrower peak, such as a resonance makes, may \
+                 lie between them, and the worst value would then be too mild.{}",
+                digits(*degrees, 2),
+                if *is_chosen { "" } else { " Set `points` to a number that suits the model." }
+            ),
             Self::DependentInputs { names } => write!(
                 f,
                 "The variables {} depend on each other, so the variance cannot be shared among them. They have indices only together.",
@@ -369,8 +382,8 @@ impl fmt::Display for Warning {
             ),
             Self::HeavyTail { share } => write!(
                 f,
-                "One sample has {} of the variance of g. That variance may be infinite, and the indices then have no meaning. Take \
-                 the logarithm of the response, or use `.of_failure()`.",
+                "Values that are too rare to be sampled well have {} or more of the variance of g, so the indices may be far off. If \
+                 that variance is infinite, they have no meaning. Take the logarithm of the response, or use `.of_failure()`.",
                 percent(*share)
             ),
             Self::HeldAtMedian { names } => write!(

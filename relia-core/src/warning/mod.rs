@@ -375,6 +375,20 @@ pub enum Warning {
         /// Its name.
         name: String,
     },
+    /// The calibrated factors leave β well below its target on average.
+    #[non_exhaustive]
+    TargetMissed {
+        /// The situations' weighted mean β.
+        mean: f64,
+    },
+    /// An external model was run at few points of a contour, and may have a worse peak between them.
+    #[non_exhaustive]
+    SparseContour {
+        /// About the angle between two of those points, in standard space.
+        degrees: f64,
+        /// Whether their number was set. This is then a note.
+        is_chosen: bool,
+    },
     /// These variables depend on each other, and so have Sobol indices only together.
     #[non_exhaustive]
     DependentInputs {
@@ -387,10 +401,10 @@ pub enum Warning {
         /// How far the widest reaches from its index, at 95 % confidence.
         reach: f64,
     },
-    /// One sample has much of the variance of g, which may be infinite.
+    /// Very rare values have much of the variance of g, which may be infinite.
     #[non_exhaustive]
     HeavyTail {
-        /// That sample's share.
+        /// About the least that their share is.
         share: f64,
     },
     /// The response depends on random variables that are not those of its contour.

@@ -52,6 +52,7 @@ impl Warning {
             | Self::AtBound { .. }
             | Self::FactorAtBound { .. }
             | Self::DependentInputs { .. }
+            | Self::SparseContour { is_chosen: true, .. }
             | Self::FailedRuns { negligible: true, .. }
             | Self::OnSurrogate { .. }
             | Self::EmptyCells { .. }
@@ -106,6 +107,8 @@ impl Warning {
             | Self::BetterMethod { .. }
             | Self::NoDesignPoint
             | Self::UndeterminedFactors { .. }
+            | Self::TargetMissed { .. }
+            | Self::SparseContour { .. }
             | Self::RoughIndices { .. }
             | Self::HeavyTail { .. }
             | Self::HeldAtMedian { .. }

@@ -7,6 +7,9 @@ use crate::text::short;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+/// The least radius of a dot in the legend, in pixels, so that its colour shows.
+const LEGEND_DOT: u32 = 3;
+
 pub(crate) type Point = (f64, f64);
 
 /// Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -209,7 +212,9 @@ impl Canvas {
                 Mark::Lines(_, width) => {
                     root.draw(&PathElement::new([(x, y), (x + 22, y)], colour.stroke_width(*width)))?
                 }
-                Mark::Dots(_, size) => root.draw(&Circle::new((x + 11, y), *size, colour.filled()))?,
+                Mark::Dots(_, size) => {
+                    root.draw(&Circle::new((x + 11, y), LEGEND_DOT.max(*size), colour.filled()))?
+                }
                 Mark::Areas(_) => {
                     root.draw(&Rectangle::new([(x, y - 6), (x + 22, y + 6)], colour.filled()))?
                 }
