@@ -125,7 +125,10 @@ fn dependent_variables_have_indices_only_together() -> Outcome {
         result.first_order("a").is_none()
             && warns!(result, Warning::DependentInputs { names, .. } if names == &["a", "b"])
     );
-    refused!(GlobalSensitivity::new().group("loads", ["a", "e"]).run(&problem), "add `b`");
+    refused!(
+        GlobalSensitivity::new().group("loads", ["a", "e"]).run(&problem),
+        "missing `b` in the group `loads`"
+    );
     refused!(GlobalSensitivity::new().group("e", ["f"]).run(&problem), "`e`");
 
     let all =
@@ -153,6 +156,37 @@ fn a_variance_that_is_infinite_zero_or_undefined_gives_no_sure_index() -> Outcom
         quick.tolerance(1e-6).run(&pair(Normal::new(0.0, 1.0)?, limit_state!(x * y).into())?)?,
         Warning::RoughIndices { .. }
     ));
+    Ok(())
+}
+
+/// The total index of `y` is near `exact`, or the result is in doubt.
+fn check_or_doubted(result: &GlobalSensitivityResult, exact: f64) {
+    let (low, high) = result.total_interval("y", 0.999).unwrap();
+    assert!(result.has_doubts() || (low..=high).contains(&exact), "{exact}\n{result}");
+}
+
+#[test]
+fn variance_that_lies_in_a_rare_event_is_not_overlooked() -> Outcome {
+    for p in [1e-4, 1e-5, 1e-9] {
+        let problem = problem! {
+            x ~ Normal(mean = 0.0, sd = 1.0);
+            y ~ Bernoulli(p = p);
+            limit g = 5.0 - x - y/f64::sqrt(p);
+        }?;
+        check_or_doubted(&GlobalSensitivity::new().run(&problem)?, 0.5);
+    }
+    let step = |x: f64, y: f64| x + if y > 2.5 { 12.0 } else { 0.0 };
+    let problem = problem! {
+        x ~ Normal(mean = 0.0, sd = 1.0);
+        y ~ Normal(mean = 0.0, sd = 1.0);
+        external response = step(x, y);
+        limit g = 20.0 - response;
+    }?;
+    let variance = 144.0 * phi(-2.5) * phi(2.5);
+    check_or_doubted(
+        &GlobalSensitivity::new().max_evaluations(120).run(&problem)?,
+        variance / (1.0 + variance),
+    );
     Ok(())
 }
 

@@ -102,7 +102,7 @@ pub(super) trait Estimator: Sync {
     /// The first-order and the total index of input `k`.
     fn indices(&self, sums: &Sums, k: usize) -> [f64; 2];
 
-    /// The share of the sums that one sample may stand for. No index is known better than that.
+    /// The share of the sums that one sample, or one that is missing, may stand for. No index is known better than that.
     fn coarseness(&self, sums: &Sums) -> f64;
 }
 

@@ -87,8 +87,8 @@ fn members(model: &Model, sets: &[Vec<usize>], group: &Group) -> Result<Vec<usiz
     let mut members = Vec::new();
     for set in sets.iter().filter(|set| set.iter().any(|&i| is_named[i])) {
         if let Some(&left_out) = set.iter().find(|&&i| !is_named[i] && model.is_random(i)) {
-            let advice = format!("add `{}`, which is not independent of the others", model.names()[left_out]);
-            return Err(Fault::conflict(&group.name, "the dependence of its variables", advice));
+            let what = format!("`{}` in the group `{}`", model.names()[left_out], group.name);
+            return Err(Fault::missing(what, "add it, since it is not independent of the others"));
         }
         members.extend(set);
     }

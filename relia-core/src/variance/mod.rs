@@ -6,7 +6,7 @@
 //! | --- | --- |
 //! | `inputs` | the variables and groups that have indices |
 //! | `estimator` | the rounds of samples, and from their sums to indices with errors |
-//! | `others` | a density for all the inputs but one |
+//! | `tails`, `others` | a look at g's far tails, and a density for all the inputs but one |
 //! | `of_g`, `of_failure` | the two estimators |
 //! | `result`, `display`, `plots` | the result |
 
@@ -19,6 +19,7 @@ mod others;
 #[cfg(feature = "plot")]
 mod plots;
 mod result;
+mod tails;
 
 pub use result::GlobalSensitivityResult;
 
@@ -29,7 +30,7 @@ use crate::sampling::{Options, Undefined};
 use crate::warning::{Warning, merge};
 use estimator::{Goal, Indices};
 use inputs::{Group, Inputs};
-use relia_rules::Range;
+use relia_rules::{Fault, Range};
 
 /// The default reach of the 95 % intervals. Indices are read to two decimals.
 const DEFAULT_TOLERANCE: f64 = 0.005;
@@ -146,9 +147,9 @@ impl GlobalSensitivity {
     /// # Errors
     ///
     /// - [`Error::Invalid`] if a setting is out of range, a group has an unknown name or parts dependent variables, all the
-    ///   variables depend on each other, or there are over 200 inputs; or if g, or failure, does not vary.
-    /// - [`Error::HasEvidence`] and [`Error::HasTime`]. [`Error::NotAComponent`] for the indices of a system's g, and
-    ///   [`Error::Undefined`] if g is not finite at a sample.
+    ///   variables depend on each other, or there are over 200 inputs; if g, or failure, does not vary; or for the
+    ///   indices of a system's g.
+    /// - [`Error::HasEvidence`] and [`Error::HasTime`]. [`Error::Undefined`] if g is not finite at a sample.
     /// - Any error of `Assessment`, or of [`ActiveLearning`] on an external model.
     pub fn run(&self, problem: &Problem) -> Result<GlobalSensitivityResult, Error> {
         self.options.check("GlobalSensitivity")?;
@@ -159,8 +160,9 @@ impl GlobalSensitivity {
         let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         Range::Between(1e-6, 0.5).check("tolerance", tolerance).about("GlobalSensitivity")?;
         problem.check_random()?;
-        if !self.is_of_failure {
-            problem.component("`GlobalSensitivity` without `.of_failure()`")?;
+        if problem.is_system() && !self.is_of_failure {
+            let advice = "a system has only the indices of failure. For those of one limit's g, pick it with `problem.limit(name)`";
+            return Err(Fault::missing("`.of_failure()`", advice)).about("GlobalSensitivity");
         }
         let inputs = Inputs::new(problem, &self.groups).about("GlobalSensitivity")?;
         let (cheap, surrogate_error) = self.cheap_problem(problem)?;

@@ -1,6 +1,7 @@
 //! The indices of g. Each sample is a pair of points a and b, and for each input the point a with that input taken from b.
 
 use super::estimator::{Estimator, Goal, Indices, Sums, estimate, with_axes};
+use super::tails::Tails;
 use crate::error::{About, Error};
 use crate::numeric::dense::norm;
 use crate::numeric::random::{Dice, Stream, derive_seed};
@@ -13,7 +14,7 @@ use std::ops::Range;
 
 /// The work of one Sobol coordinate and its normal quantile, in the units of a budget.
 const COORDINATE_WORK: f64 = 600.0;
-/// If one sample has over this share of the variance at the end, and over the tolerance, g may have no variance at all.
+/// If rare values leave over this share of the variance open at the end, and over the tolerance, g may have no variance at all.
 const HEAVIEST: f64 = 0.01;
 /// The points at which a surrogate that the user has learnt is asked for its error.
 const SURROGATE_POINTS: usize = 256;
@@ -29,17 +30,20 @@ struct OfG<'a> {
     /// g is measured from about its mean, in about its sd. That keeps the digits of the sums, whatever its units.
     centre: f64,
     scale: f64,
+    tails: Tails,
 }
 
 pub(super) fn indices(problem: &Problem, goal: &Goal) -> Result<Indices, Error> {
     let blocks = Blocks::new(problem)?;
-    let mut estimator = OfG { problem, goal, centre: 0.0, scale: 1.0 };
+    let mut estimator = OfG { problem, goal, centre: 0.0, scale: 1.0, tails: Tails::default() };
     let mut u = Column::several(blocks.dimension());
     Stream::new(goal.options.seed, 0).normals(&mut u);
     let pilot = estimator.values(&mut blocks.runner(), &u)?;
     estimator.centre = pilot[0] + pilot.iter().map(|g| (g - pilot[0]) / BLOCK as f64).sum::<f64>();
     let sd = norm(&pilot.iter().map(|g| g - estimator.centre).collect::<Vec<_>>()) / (BLOCK as f64).sqrt();
     estimator.scale = [sd, estimator.centre.abs()].into_iter().find(|own| own.is_normal()).unwrap_or(1.0);
+    let deviation = |g: f64| (g - estimator.centre) / estimator.scale;
+    estimator.tails = Tails::probe(&mut blocks.runner(), goal.inputs, &mut u, deviation)?;
 
     let overhead = COORDINATE_WORK * 2.0 * blocks.dimension() as f64 / (goal.inputs.len() + 2) as f64;
     let (mut indices, sums) = estimate(&estimator, &blocks, goal, overhead)?;
@@ -132,6 +136,6 @@ impl Estimator for OfG<'_> {
     }
 
     fn coarseness(&self, sums: &Sums) -> f64 {
-        sums.heaviest / sums.shared[SQUARES]
+        (sums.heaviest / sums.shared[SQUARES]).max(self.tails.error(sums.shared[COUNT], variance(sums)))
     }
 }

@@ -38,7 +38,11 @@ impl Plot {
             range: (0.4 - sorted.len() as f64, 0.6),
             ticks: rows().map(|(y, row)| (y, row.name.clone())).collect(),
         };
-        let canvas = Canvas::new(result.title(), Axis::exact("share of the variance", (0.0, 1.0)), names);
+        let mut title = result.title();
+        if sorted.len() < result.rows.len() {
+            title += &format!(", the largest {} of {}", sorted.len(), result.rows.len());
+        }
+        let canvas = Canvas::new(title, Axis::exact("share of the variance", (0.0, 1.0)), names);
         Canvas { size: (520, 40 + 36 * sorted.len() as u32), ..canvas }
             .add(bars(&first_order), PALETTE[0], "first order")
             .add(bars(&total), PALETTE[4], "total")
