@@ -80,6 +80,14 @@ fn the_factors_are_the_best_within_their_bounds_and_on_their_step() -> Outcome {
 }
 
 #[test]
+fn bounds_that_keep_beta_from_its_target_are_a_doubt() -> Outcome {
+    assert!(
+        warns!(study([1.1, 1.2]).run(&situations()?)?, Warning::TargetMissed { mean, .. } if *mean < 2.0)
+    );
+    Ok(())
+}
+
+#[test]
 fn factors_that_only_act_as_a_product_are_named() -> Outcome {
     let rule = limit_state!(material * (dead * (1.0 - share) + live * share));
     let situation =

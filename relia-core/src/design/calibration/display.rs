@@ -47,9 +47,13 @@ impl CalibrationResult {
         let spread = |(name, outcome): (&str, &Outcome)| {
             let [least, greatest] =
                 [f64::min, f64::max].map(|pick| outcome.betas.iter().copied().fold(f64::NAN, pick));
-            let weighted = self.weights.iter().zip(&outcome.betas).filter(|(weight, _)| **weight > 0.0);
-            let mean: f64 = weighted.map(|(weight, beta)| weight * beta).sum();
-            [name.into(), fixed(least, 3), fixed(mean, 3), fixed(greatest, 3), fixed(outcome.misfit, 3)]
+            [
+                name.into(),
+                fixed(least, 3),
+                fixed(outcome.mean, 3),
+                fixed(greatest, 3),
+                fixed(outcome.misfit, 3),
+            ]
         };
         let spreads = [("before", &self.before), ("after", &self.after)].map(spread);
         let situation = |&k: &usize| {

@@ -35,6 +35,8 @@ use result::Outcome;
 
 /// The most situations. Each keeps a problem and a solver.
 const MAX_SITUATIONS: usize = 100_000;
+/// The target is missed if the mean β ends this far below it, which is about three times its pf.
+const MISSED: f64 = 0.25;
 
 /// Finds the partial and combination factors of a design rule that keep β nearest to a target, over many design situations.
 ///
@@ -168,13 +170,17 @@ impl Calibration {
         );
         let at_bound = self.factors.iter().zip(&best.factors).filter(|(own, value)| own.is_at_bound(**value));
         warnings.extend(at_bound.map(|(own, _)| Warning::FactorAtBound { name: own.name.clone() }));
+        let weights = portfolio.weights();
+        let [before, after] = [(present, &before), (factors, &after)]
+            .map(|(factors, solved)| Outcome::new(Named::new(&names, factors), solved, &weights));
+        warnings.extend((after.mean < target - MISSED).then_some(Warning::TargetMissed { mean: after.mean }));
         Ok(CalibrationResult {
             target,
             method: portfolio.method_names(),
             situations: portfolio.names(),
-            weights: portfolio.weights(),
-            before: Outcome::new(Named::new(&names, present), &before),
-            after: Outcome::new(Named::new(&names, factors), &after),
+            weights,
+            before,
+            after,
             unrounded: Named::new(&names, best.factors),
             evaluations: portfolio.evaluations(),
             warnings,

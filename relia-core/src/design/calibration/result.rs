@@ -11,12 +11,16 @@ use crate::warning::Warning;
 pub(super) struct Outcome {
     pub(super) factors: Named,
     pub(super) betas: Vec<f64>,
+    /// The weighted mean of those.
+    pub(super) mean: f64,
     pub(super) misfit: f64,
 }
 
 impl Outcome {
-    pub(super) fn new(factors: Named, solved: &Solved) -> Self {
-        Self { factors, betas: solved.betas.clone(), misfit: solved.mean_square.sqrt() }
+    pub(super) fn new(factors: Named, solved: &Solved, weights: &[f64]) -> Self {
+        let weighted = weights.iter().zip(&solved.betas).filter(|(weight, _)| **weight > 0.0);
+        let mean = weighted.map(|(weight, beta)| weight * beta).sum();
+        Self { factors, betas: solved.betas.clone(), mean, misfit: solved.mean_square.sqrt() }
     }
 }
 
