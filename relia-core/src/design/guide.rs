@@ -42,6 +42,10 @@ pub(super) fn slopes(
     evaluations: &mut u64,
 ) -> Result<Vec<f64>, Error> {
     let Some(problem) = optional(simplified(problem))? else { return Ok(Vec::new()) };
+    // The design points of a scenario lie in another standard space.
+    if problem.scenario_tree()?.is_some() {
+        return Ok(Vec::new());
+    }
     let mut all = Vec::new();
     for form in forms.iter().filter(|form| !form.is_sum()) {
         let Some(limit) = problem.members().find(|limit| limit.name == form.limit()) else { continue };

@@ -33,11 +33,21 @@ const ROUGH_MISFIT: f64 = 0.008;
 const ROUGH_SHARE: f64 = 0.5;
 /// The best of all sampled designs will do within so many standard errors.
 const ACCEPTED_ERRORS: f64 = 3.0;
+/// A greater error of β is no ground for accepting a design. It comes where pf is nearly 1, or from very few samples.
+const GREATEST_ERROR: f64 = 0.15;
+
+impl Estimate {
+    /// The standard error, as far as it excuses a misfit.
+    pub(super) fn excused_error(&self) -> f64 {
+        self.error().min(GREATEST_ERROR)
+    }
+}
 
 impl Solver {
     /// For an estimate that this solver has just made.
     pub(super) fn tolerance(&self, problem: &Problem, estimate: &Estimate) -> Tolerance {
-        let (least, error) = (if problem.facts().is_noisy() { NOISY } else { SMOOTH }, estimate.error());
+        let (least, error) =
+            (if problem.facts().is_noisy() { NOISY } else { SMOOTH }, estimate.excused_error());
         let (exact, accepted) = match self.method {
             Method::Form(_) | Method::Sorm(_) => return least,
             Method::System(_) => (SYSTEM_SHARE * error, SYSTEM_JUMP),

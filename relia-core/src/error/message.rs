@@ -27,8 +27,8 @@ impl Error {
             Self::Undefined { limit, point, value } => write!(
                 f,
                 "limit `{limit}` is undefined at {point}: g = {value}, or its slope is not finite. Look for a \
-                 logarithm, root or division out of range there, or a table whose arguments do not rise, or start \
-                 elsewhere with `Form::start`"
+                 logarithm, root or division out of range there, or a table whose arguments do not rise. A search by \
+                 FORM can also start elsewhere, with `Form::start`"
             ),
             Self::UndefinedSamples { count, share, point } => write!(
                 f,
@@ -170,7 +170,15 @@ impl Error {
                 number(*threshold),
                 digits(*probability, 2)
             ),
-            Self::OutOfReach { limit, target, best, at } => write!(
+            Self::OutOfReach { limit, target, jump: Some((value, beta)), .. } => write!(
+                f,
+                "beta = {} is out of reach on limit `{limit}`, since beta jumps past it, as it does with a whole number of \
+                 parts. The safe side of that jump is at the value {}, where beta = {}",
+                number(*target),
+                number(*value),
+                number(*beta)
+            ),
+            Self::OutOfReach { limit, target, best, at, .. } => write!(
                 f,
                 "beta = {} is out of reach on limit `{limit}`: the closest found is {}, at {at}. Widen the bounds, \
                  or vary another parameter",
@@ -179,7 +187,8 @@ impl Error {
             ),
             Self::NotOptimal { at } => write!(
                 f,
-                "the optimiser stopped short of a minimum, at {at}; start nearer to it, or narrow the bounds"
+                "the optimiser stopped short of a minimum, at {at}; start nearer to it, or narrow the bounds. If a limit has \
+                 several modes, set `.system_form(SystemForm::new())`, whose beta has no kink where they tie"
             ),
             Self::NoFit { family, fault } => write!(f, "cannot fit {family}: {fault}"),
             Self::Data { path, fault } => write!(f, "{}: {fault}", path.display()),

@@ -299,6 +299,8 @@ pub enum Error {
         best: f64,
         /// The parameters that gave it.
         at: Box<Named>,
+        /// If β jumps past the target, the value of the parameter on the safe side of that jump, and β there.
+        jump: Option<(f64, f64)>,
     },
     /// The optimiser stopped at a design that is not a minimum.
     #[non_exhaustive]

@@ -80,6 +80,50 @@ fn a_system_is_sized_as_a_whole_even_if_a_limit_cannot_fail() -> Outcome {
 }
 
 #[test]
+fn every_study_takes_a_system_with_a_discrete_variable() -> Outcome {
+    let problem = problem! {
+        param z = 3.0;
+        stuck ~ Bernoulli(p = 0.01);
+        u: [f64; 2] ~ Normal(mean = 0.0, sd = 1.0);
+        limit first = z - u[0] - 1.5*stuck;
+        limit second = z - u[1];
+        system = series(first, second);
+    }?;
+    let beta = |z: f64| index(any_of([0.99 * tail(z) + 0.01 * tail(z - 1.5), tail(z)]));
+    let inverse = Inverse::new("z").target_beta(3.8);
+    near!(beta(inverse.run(&problem)?.value()), 3.8, 1e-4);
+    near!(beta(inverse.assessment(Assessment::new()).run(&problem)?.value()), 3.8, 0.005);
+    near!(Sensitivity::new().run(&problem)?.of_beta("z").unwrap(), crate::slope(beta, 3.0, 1e-3), 1e-3);
+    near!(Sweep::new("z", [4.0]).run(&problem)?.points()[0].beta().unwrap(), beta(4.0), 1e-4);
+    let cheapest = Optimization::new(limit_state!(z * 1.0)).vary("z", 1.0, 9.0).system_target_beta(3.8);
+    near!(beta(cheapest.run(&problem)?.params()["z"]), 3.8, 1e-4);
+    Ok(())
+}
+
+#[test]
+fn a_start_that_is_nearly_sure_to_fail_is_not_taken_for_the_size() -> Outcome {
+    let inverse = Inverse::new("z").target_beta(3.8).system_form(SystemForm::new());
+    for start in [-1.0, -3.0] {
+        near!(beta_of_ten(inverse.run(&ten_loads()?.with_param("z", start)?)?.value()), 3.8, 1e-4);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_whole_number_of_parts_jumps_past_the_target() -> Outcome {
+    let bolts = problem! { param n = 5.5; S ~ Normal(mean = 0.0, sd = 1.0); limit g = 0.35*n.floor() - S; }?;
+    let inverse = Inverse::new("n").target_beta(3.7);
+    for inverse in [inverse.clone(), inverse.assessment(Assessment::new())] {
+        let Err(Error::OutOfReach { jump: Some((n, beta)), .. }) = inverse.run(&bolts) else {
+            panic!("no jump")
+        };
+        assert!((11.0..11.01).contains(&n) && (beta - 3.85).abs() < 0.02, "{n} {beta}");
+    }
+    refused!(Inverse::new("S.mean").target_beta(3.7).run(&bolts), "`param`", "distribution of `S`");
+    Ok(())
+}
+
+#[test]
 fn sizing_costs_a_few_assessments_and_repeats_on_any_threads() -> Outcome {
     let (problem, inverse) = (ten_loads()?, Inverse::new("z").target_beta(3.8));
     let sized = inverse.clone().assessment(Assessment::new()).run(&problem)?;

@@ -83,6 +83,40 @@ fn the_cost_of_failure_sets_the_safety() -> Outcome {
 }
 
 #[test]
+fn the_cost_of_failure_may_dwarf_every_other() -> Outcome {
+    let bar = problem! { param z = 1.0; S ~ Normal(mean = 0.0, sd = 1.0); limit g = z - S; }?;
+    for loss in [1e10, 1e15, 1e40] {
+        let best =
+            Optimization::new(limit_state!(z * 1.0)).vary("z", 0.5, 20.0).failure_cost(loss).run(&bar)?;
+        near!(best.params()["z"], (2.0 * (loss / std::f64::consts::TAU.sqrt()).ln()).sqrt(), 1e-4);
+    }
+    let (problem, study) = chain()?;
+    let best = study.failure_cost(1e12).run(&problem)?;
+    near!(1e3 * best.params()["b"], (2.0 * (0.25e12 / std::f64::consts::TAU.sqrt()).ln()).sqrt(), 1e-3);
+    Ok(())
+}
+
+#[test]
+fn the_whole_of_one_limit_has_all_its_modes() -> Outcome {
+    let problem = problem! {
+        param a = 5.0;
+        param b = 5.0;
+        S: [f64; 2] ~ Normal(mean = 0.0, sd = 1.0);
+        limit g = min(a - S[0], b - S[1]);
+    }?;
+    let study = Optimization::new(limit_state!(a + b)).vary("a", 0.0, 9.0).vary("b", 0.0, 9.0);
+    let whole = study.clone().system_target_beta(3.8);
+    near!(whole.run(&problem)?.cost(), 2.0 * index(1.0 - (1.0 - tail(3.8)).sqrt()), 1e-4);
+    near!(whole.form(Form::new()).run(&problem)?.cost(), 7.6, 1e-3);
+    near!(
+        study.failure_cost(1e5).run(&problem)?.params()["a"],
+        (2.0 * (1e5 / std::f64::consts::TAU.sqrt()).ln()).sqrt(),
+        2e-3
+    );
+    Ok(())
+}
+
+#[test]
 fn an_optimum_with_evidence_or_over_a_lifetime_meets_its_target() -> Outcome {
     for case in [cases::WITH_EVIDENCE[2].case(2)?, cases::OVER_A_LIFETIME[0].case(2)?] {
         let best = Optimization::new(limit_state!(z * z))

@@ -16,7 +16,9 @@ use crate::warning::{Severity, Warning};
 const ROOT_TOLERANCE: f64 = 1e-14;
 /// The same for a β that has noise. A narrower bracket holds a jump.
 const NOISY_ROOT_TOLERANCE: f64 = 1e-5;
-/// Such a β is slow to find and nearly straight, so the search begins with this many secant steps.
+/// β has a jump if it passes the target within this share of a bracket, and no value there meets that.
+const JUMP_WIDTH: f64 = 1e-3;
+/// A β with noise is slow to find and nearly straight, so the search begins with this many secant steps.
 const SECANT_STEPS: usize = 3;
 
 /// A parameter that is zero takes this share of the width of its bounds as its scale.
@@ -65,6 +67,8 @@ pub(super) struct Search<'a> {
     /// Those of the last search.
     pub(super) trials: Vec<Trial>,
     best: Option<Best>,
+    /// The safe side of the first jump of β past the target.
+    jump: Option<Trial>,
     /// A black box's error, which ends the search; or else the first of any other kind.
     error: Option<Error>,
 }
@@ -76,7 +80,17 @@ impl<'a> Search<'a> {
         (place, target): (usize, f64),
         solver: Solver,
     ) -> Self {
-        Self { inverse, problem, place, target, solver, trials: Vec::new(), best: None, error: None }
+        Self {
+            inverse,
+            problem,
+            place,
+            target,
+            solver,
+            trials: Vec::new(),
+            best: None,
+            jump: None,
+            error: None,
+        }
     }
 
     pub(super) fn at(&self, value: f64) -> Result<Problem, Error> {
@@ -88,6 +102,7 @@ impl<'a> Search<'a> {
         let (lower, upper) = self.inverse.bounds;
         let params = self.problem.model().params();
         self.trials.clear();
+        self.jump = None;
         let start = self.try_value(start.unwrap_or(params[self.place]).clamp(lower, upper));
         if !self.has_reached() {
             let step = self.first_step(start)?;
@@ -106,7 +121,8 @@ impl<'a> Search<'a> {
             None => (start.value, self.target + start.misfit),
         };
         let at = Box::new(params.with(self.place, value));
-        Err(Error::OutOfReach { limit: self.problem.describe_system(), target: self.target, best, at })
+        let jump = self.jump.map(|safe| (safe.value, self.target + safe.misfit));
+        Err(Error::OutOfReach { limit: self.problem.describe_system(), target: self.target, best, at, jump })
     }
 
     fn first_step(&mut self, start: Trial) -> Result<f64, Error> {
@@ -200,7 +216,7 @@ impl<'a> Search<'a> {
         f64::NAN
     }
 
-    /// Finds the root between two trials, if they differ in sign. Returns whether the target is reached.
+    /// Finds the root between two trials, if they differ in sign. Returns whether the search may end.
     fn close_in(&mut self, mut a: Trial, mut b: Trial) -> bool {
         let has_root = a.misfit * b.misfit <= 0.0;
         if !has_root {
@@ -226,11 +242,25 @@ impl<'a> Search<'a> {
             (b.value, b.misfit),
             tolerance,
         );
-        self.is_within(|own| own.accepted)
+        if self.is_within(|own| own.accepted) {
+            return true;
+        }
+        self.jump = self.jump.or(self.safe_side(JUMP_WIDTH * (a.value - b.value).abs()));
+        // Another root is unlikely, and not worth many assessments.
+        self.jump.is_some() && self.solver.method.is_sampled()
+    }
+
+    /// The last trial that is on the safe side of the target, with one on the other side within this `width`.
+    fn safe_side(&self, width: f64) -> Option<Trial> {
+        let is_beside =
+            |safe: &Trial, other: &Trial| other.misfit < 0.0 && (other.value - safe.value).abs() <= width;
+        let is_at_jump =
+            |safe: &Trial| safe.misfit > 0.0 && self.trials.iter().any(|other| is_beside(safe, other));
+        self.trials.iter().copied().rfind(is_at_jump)
     }
 
     /// Steps one way, further each time, until the misfit changes sign. It backs off from values that are invalid.
-    /// Returns whether the target is reached.
+    /// Returns whether the search may end.
     fn step_out(&mut self, start: Trial, mut step: f64) -> bool {
         let (lower, upper) = self.inverse.bounds;
         let mut earlier: Option<Trial> = None;

@@ -18,6 +18,7 @@ use crate::form::{FormResult, probability_bound};
 use crate::named::position;
 use crate::numeric::normal;
 use crate::problem::Problem;
+use crate::system::SystemForm;
 use crate::warning::{Warning, merge};
 use relia_rules::{Fault, Range};
 
@@ -35,19 +36,22 @@ impl Optimization {
         let space = Space::new(&self.varied, problem).about("Optimization")?;
         let mut requirements = self.requirements(problem)?;
         let costs = self.costs(&space).about("Optimization")?;
-        let is_first_order =
-            |own: &Requirement| own.limit.is_some() && matches!(own.solver.method, Method::Form(_));
-        let outcome = if requirements.iter().all(is_first_order) {
-            Study::run(&space, &costs.direct, &mut requirements)?
-        } else {
-            run_sequences(problem, &space, &costs, &mut requirements)?
-        };
+        let mut outcome = optimise(problem, &space, &costs, &mut requirements)?;
+        // The whole of one limit has all its modes. The nearest alone would also give β a kink wherever two of them tie.
+        if let Some(whole) =
+            requirements.last_mut().filter(|own| own.limit.is_none() && self.method.is_none())
+            && outcome.readings.last().is_some_and(has_rivals)
+        {
+            whole.solver.method =
+                Method::for_problem(Some(&Method::System(SystemForm::new())), problem, "Optimization")?;
+            outcome = optimise(problem, &space, &costs, &mut requirements)?;
+        }
 
         let params = space.params_at(&outcome.y);
         if let Some((own, reading)) = furthest_short(&requirements, &outcome) {
             let limit = own.limit.clone().unwrap_or_else(|| problem.describe_system());
             let (target, best) = (own.target.unwrap_or_default(), reading.estimate.beta);
-            return Err(Error::OutOfReach { limit, target, best, at: Box::new(params) });
+            return Err(Error::OutOfReach { limit, target, best, at: Box::new(params), jump: None });
         }
         if !outcome.is_optimal {
             return Err(Error::NotOptimal { at: Box::new(params) });
@@ -93,6 +97,10 @@ impl Optimization {
             Ok(Requirement::new(problem, limit.map(String::from), beta, solver))
         };
         let watches_system = self.system_target.is_some() || self.failure_cost.is_some();
+        if !watches_system && targets.iter().all(Option::is_none) {
+            let advice = "call `target_beta` or `target_pf` for each limit, `system_target_beta` for the whole, or `failure_cost`";
+            return Err(Fault::missing("a target", advice)).about("Optimization");
+        }
         let held = targets.into_iter().enumerate().filter(|(_, target)| target.is_some() || !watches_system);
         let of_limits = held.map(|(k, target)| requirement(problem.only(k), Some(limits[k]), target));
         of_limits
@@ -130,6 +138,27 @@ impl Optimization {
         warnings.extend(better_method(&of_design_points, matches!(self.method, Some(Method::Sorm(_)))));
         warnings
     }
+}
+
+fn optimise(
+    problem: &Problem,
+    space: &Space,
+    costs: &Costs,
+    requirements: &mut [Requirement],
+) -> Result<Outcome, Error> {
+    if costs.of_failure.is_none()
+        && requirements.iter().all(|own| matches!(own.solver.method, Method::Form(_)))
+    {
+        Study::run(space, &costs.direct, requirements)
+    } else {
+        run_sequences(problem, space, costs, requirements)
+    }
+}
+
+/// Whether FORM's β leaves out other design points that matter.
+fn has_rivals(reading: &Reading) -> bool {
+    let warnings = reading.solution.iter().filter(|own| own.is_of_form()).flat_map(|own| own.warnings());
+    warnings.map(Warning::innermost).any(|warning| matches!(warning, Warning::RivalDesignPoints { .. }))
 }
 
 /// Runs the sequential optimiser from FORM's optimum; and, if that leads to no minimum, from the parameters' own values.
@@ -190,7 +219,7 @@ fn furthest_short<'a>(
 ) -> Option<(&'a Requirement, &'a Reading)> {
     let shortfall = |(own, reading): &(&Requirement, &Reading)| own.shortfall(reading.estimate.beta);
     let is_short = |pair: &(&Requirement, &Reading)| {
-        shortfall(pair) > pair.1.slack.max(ACCEPTED_ERRORS * pair.1.estimate.error())
+        shortfall(pair) > pair.1.slack.max(ACCEPTED_ERRORS * pair.1.estimate.excused_error())
     };
     requirements
         .iter()

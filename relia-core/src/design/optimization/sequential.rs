@@ -141,13 +141,25 @@ impl Sequence<'_> {
         (0..state.y.len()).map(|i| LONGEST_UNIT.min(UNIT_CHANGE / steepest(i))).collect()
     }
 
-    fn propose(&self, state: &State, units: &[f64], size: f64) -> Result<Proposal, Error> {
-        // What it costs to raise β by 1.
+    /// What it costs to raise β by 1, or what that saves of the cost of failure if that is more.
+    fn price(&self, state: &State, units: &[f64]) -> Result<f64, Error> {
         let direct = self.space.cost_at(&self.costs.direct, &state.y)?;
-        let changes: Vec<f64> =
-            direct.gradient.iter().zip(units).map(|(slope, unit)| slope * unit / UNIT_CHANGE).collect();
-        let price =
-            [norm(&changes), direct.value.abs()].into_iter().find(|own| own.is_normal()).unwrap_or(1.0);
+        let total = self.costs.total(self.space, &state.y, &state.models[state.models.len() - 1].beta)?;
+        let change = |gradient: &[f64]| {
+            norm(
+                &gradient
+                    .iter()
+                    .zip(units)
+                    .map(|(slope, unit)| slope * unit / UNIT_CHANGE)
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let prices = [change(&direct.gradient).max(change(&total.gradient)), direct.value.abs()];
+        Ok(prices.into_iter().find(|own| own.is_normal()).unwrap_or(1.0))
+    }
+
+    fn propose(&self, state: &State, units: &[f64], size: f64) -> Result<Proposal, Error> {
+        let price = self.price(state, units)?;
         let subproblem = Subproblem {
             space: self.space,
             costs: self.costs,
