@@ -250,12 +250,16 @@ impl<'a> Search<'a> {
         self.jump.is_some() && self.solver.method.is_sampled()
     }
 
-    /// The last trial that is on the safe side of the target, with one on the other side within this `width`.
+    /// The last trial that is on the safe side of the target, with one on the other side within this `width`. One with
+    /// no failure at all does not count, since the region of failure may only have become too thin to find.
     fn safe_side(&self, width: f64) -> Option<Trial> {
         let is_beside =
             |safe: &Trial, other: &Trial| other.misfit < 0.0 && (other.value - safe.value).abs() <= width;
-        let is_at_jump =
-            |safe: &Trial| safe.misfit > 0.0 && self.trials.iter().any(|other| is_beside(safe, other));
+        let is_at_jump = |safe: &Trial| {
+            safe.misfit > 0.0
+                && safe.misfit.is_finite()
+                && self.trials.iter().any(|other| is_beside(safe, other))
+        };
         self.trials.iter().copied().rfind(is_at_jump)
     }
 
