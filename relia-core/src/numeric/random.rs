@@ -1,6 +1,6 @@
 //! Random streams: one for each seed and unit of work, so that threads never share one.
 
-use super::simd::{BLOCK, Column, inverse_factorials, ln_normal, polynomial, vectorized};
+use super::simd::{BLOCK, Column, inverse_factorials, ln_from_parts, ln_parts, polynomial, vectorized};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
@@ -33,41 +33,53 @@ impl Stream {
         vectorized!(self.box_muller(columns));
     }
 
-    #[inline(always)]
-    fn bits(&mut self, out: &mut [u64; BLOCK]) {
-        let [mut a, mut b, mut c, mut d] = self.state;
-        for chunk in out.as_chunks_mut::<LANES>().0 {
-            for i in 0..LANES {
-                chunk[i] = a[i].wrapping_add(d[i]).rotate_left(23).wrapping_add(a[i]);
-                let t = b[i] << 17;
-                c[i] ^= a[i];
-                d[i] ^= b[i];
-                b[i] ^= c[i];
-                a[i] ^= d[i];
-                c[i] ^= t;
-                d[i] = d[i].rotate_left(45);
-            }
-        }
-        self.state = [a, b, c, d];
-    }
-
+    /// The first half of a column's bits give the radii, and the second half the angles. The generator's steps and the division are
+    /// slow but leave the processor idle, so each shares a loop with other work.
     #[inline(always)]
     fn box_muller(&mut self, columns: &mut [Column]) {
         const HALF: usize = BLOCK / 2;
-        let mut bits = [0; BLOCK];
+        let (mut state, mut angles) = (self.state, [0; HALF]);
         for column in columns {
-            self.bits(&mut bits);
             let (first, second) = column.split_at_mut(HALF);
-            for i in 0..HALF {
-                first[i] = radius(bits[i]);
+            for (first, second) in
+                first.as_chunks_mut::<LANES>().0.iter_mut().zip(second.as_chunks_mut::<LANES>().0)
+            {
+                let bits = next_bits(&mut state);
+                for i in 0..LANES {
+                    (first[i], second[i]) = ln_parts(2.0 - one_to_two(bits[i]));
+                }
+            }
+            let parts = first.as_chunks_mut::<LANES>().0.iter_mut().zip(second.as_chunks::<LANES>().0);
+            for ((first, second), angles) in parts.zip(angles.as_chunks_mut::<LANES>().0) {
+                *angles = next_bits(&mut state);
+                for i in 0..LANES {
+                    first[i] = -2.0 * ln_from_parts(first[i], second[i]);
+                }
             }
             for i in 0..HALF {
-                let (x, y) = direction(bits[HALF + i]);
-                second[i] = first[i] * y;
-                first[i] *= x;
+                let (radius, (x, y)) = (first[i].sqrt(), direction(angles[i]));
+                (first[i], second[i]) = (radius * x, radius * y);
             }
         }
+        self.state = state;
     }
+}
+
+/// One step of each generator.
+#[inline(always)]
+fn next_bits([a, b, c, d]: &mut [[u64; LANES]; 4]) -> [u64; LANES] {
+    let mut bits = [0; LANES];
+    for i in 0..LANES {
+        bits[i] = a[i].wrapping_add(d[i]).rotate_left(23).wrapping_add(a[i]);
+        let t = b[i] << 17;
+        c[i] ^= a[i];
+        d[i] ^= b[i];
+        b[i] ^= c[i];
+        a[i] ^= d[i];
+        c[i] ^= t;
+        d[i] = d[i].rotate_left(45);
+    }
+    bits
 }
 
 /// Random numbers, one at a time.
@@ -111,12 +123,6 @@ fn one_to_two(bits: u64) -> f64 {
     f64::from_bits(1.0_f64.to_bits() | (bits >> 12))
 }
 
-/// The length of a pair of standard normals; it reaches 8.49.
-#[inline(always)]
-fn radius(bits: u64) -> f64 {
-    (-2.0 * ln_normal(2.0 - one_to_two(bits))).sqrt()
-}
-
 /// A point on the unit circle: an angle within ±π/4, and two spare bits for the quadrant.
 #[inline(always)]
 fn direction(bits: u64) -> (f64, f64) {
@@ -131,22 +137,32 @@ fn direction(bits: u64) -> (f64, f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::{normal, simd::levels};
+    use crate::numeric::{
+        normal,
+        simd::{levels, ln_normal},
+    };
+
+    /// The length of a pair of standard normals; it reaches 8.49.
+    fn radius(bits: u64) -> f64 {
+        (-2.0 * ln_normal(2.0 - one_to_two(bits))).sqrt()
+    }
+
+    fn block_of_bits(stream: &mut Stream) -> Vec<u64> {
+        (0..BLOCK / LANES).flat_map(|_| next_bits(&mut stream.state)).collect()
+    }
 
     #[test]
     fn each_lane_is_xoshiro() {
         let mut stream = Stream::new(1, 2);
         let bytes: Vec<u8> = stream.state.iter().flat_map(|word| word[3].to_le_bytes()).collect();
         let mut reference = Xoshiro256PlusPlus::from_seed(bytes.try_into().unwrap());
-        let mut bits = [0; BLOCK];
-        stream.bits(&mut bits);
+        let bits = block_of_bits(&mut stream);
         assert!(bits.iter().skip(3).step_by(LANES).all(|&b| b == reference.next_u64()));
     }
 
     #[test]
     fn every_level_draws_the_scalar_numbers() {
-        let mut bits = [0; BLOCK];
-        Stream::new(5, 0).bits(&mut bits);
+        let bits = block_of_bits(&mut Stream::new(5, 0));
         for level in levels() {
             let mut column = [Column::ZERO];
             vectorized!(level => Stream::new(5, 0).box_muller(&mut column));

@@ -118,24 +118,73 @@ pub(crate) const ROUND: f64 = 6_755_399_441_055_744.0;
 const LN_2_HIGH: f64 = f64::from_bits(std::f64::consts::LN_2.to_bits() & !0xff_ffff);
 const LN_2_LOW: f64 = (std::f64::consts::LN_2 - LN_2_HIGH) + 2.319_046_813_846_299_6e-17;
 
+/// With x = k·ln 2 + r: k + [`ROUND`], and r.
 #[inline(always)]
-pub(crate) fn exp(x: f64) -> f64 {
-    const TAYLOR: [f64; 12] = inverse_factorials(1, 1, 1.0);
-    let x = x.clamp(-746.0, 710.0);
+fn exp_parts(x: f64) -> (f64, f64) {
     let shifted = x * std::f64::consts::LOG2_E + ROUND;
     let k = shifted - ROUND;
-    let r = x - k * LN_2_HIGH - k * LN_2_LOW;
+    (shifted, x - k * LN_2_HIGH - k * LN_2_LOW)
+}
+
+#[inline(always)]
+fn exp_near_zero(r: f64) -> f64 {
+    const TAYLOR: [f64; 12] = inverse_factorials(1, 1, 1.0);
+    1.0 + r * polynomial(r, &TAYLOR)
+}
+
+#[inline(always)]
+pub(crate) fn exp(x: f64) -> f64 {
+    let (shifted, r) = exp_parts(x.clamp(-746.0, 710.0));
     // 2ᵏ in two factors, so that overflow and subnormal results come out right.
     let biased = shifted.to_bits().wrapping_add(2046) & 0xfff;
     let half = biased >> 1;
-    (1.0 + r * polynomial(r, &TAYLOR))
-        * f64::from_bits(half << 52)
-        * f64::from_bits(biased.wrapping_sub(half) << 52)
+    exp_near_zero(r) * f64::from_bits(half << 52) * f64::from_bits(biased.wrapping_sub(half) << 52)
+}
+
+/// out = `shift` + exp(`exponent` of a). It has the bits of [`exp`]. Two short loops keep more vectors under way than one long one.
+#[inline(always)]
+pub(crate) fn map_exp(out: &mut [f64], a: &[f64], exponent: impl Fn(f64) -> f64, shift: f64) {
+    /// Within this, 2ᵏ is a normal number.
+    const PLAIN: f64 = 700.0;
+    let (mut powers, mut is_plain) = (Column::ZERO, a.len() <= BLOCK);
+    for ((out, power), &a) in out.iter_mut().zip(powers.iter_mut()).zip(a) {
+        let (shifted, rest) = exp_parts(exponent(a));
+        is_plain &= exponent(a).abs() < PLAIN;
+        (*out, *power) = (rest, f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52));
+    }
+    if !is_plain {
+        return map(
+            out,
+            a,
+            #[inline(always)]
+            |a| shift + exp(exponent(a)),
+        );
+    }
+    for (out, power) in out.iter_mut().zip(powers.iter()) {
+        *out = shift + exp_near_zero(*out) * power;
+    }
 }
 
 /// ln x for a positive normal number.
 #[inline(always)]
 pub(crate) fn ln_normal(x: f64) -> f64 {
+    let (whole, s) = ln_parts(x);
+    ln_from_parts(whole, s)
+}
+
+/// With x = 2ᵏm and m near 1: k·ln 2, and s = (m − 1)/(m + 1).
+#[inline(always)]
+pub(super) fn ln_parts(x: f64) -> (f64, f64) {
+    const LOW: u64 = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    let bits = x.to_bits().wrapping_add(1.0_f64.to_bits() - LOW);
+    let k = f64::from_bits(ROUND.to_bits() | (bits >> 52)) - (ROUND + 1023.0);
+    let m = f64::from_bits((bits & ((1 << 52) - 1)).wrapping_add(LOW));
+    (k * std::f64::consts::LN_2, (m - 1.0) / (m + 1.0))
+}
+
+/// ln m is 2·atanh s.
+#[inline(always)]
+pub(super) fn ln_from_parts(whole: f64, s: f64) -> f64 {
     const ATANH: [f64; 10] = {
         let mut c = [0.0; 10];
         let mut k = 0;
@@ -145,12 +194,7 @@ pub(crate) fn ln_normal(x: f64) -> f64 {
         }
         c
     };
-    const LOW: u64 = std::f64::consts::FRAC_1_SQRT_2.to_bits();
-    let bits = x.to_bits().wrapping_add(1.0_f64.to_bits() - LOW);
-    let k = f64::from_bits(ROUND.to_bits() | (bits >> 52)) - (ROUND + 1023.0);
-    let m = f64::from_bits((bits & ((1 << 52) - 1)).wrapping_add(LOW));
-    let s = (m - 1.0) / (m + 1.0);
-    k * std::f64::consts::LN_2 + s * polynomial(s * s, &ATANH)
+    whole + s * polynomial(s * s, &ATANH)
 }
 
 /// Applies `fast`, which holds for positive normal numbers, and mends the other lanes with `exact`.
@@ -198,10 +242,15 @@ mod tests {
             let (mut e, mut l) = (x.clone(), x.clone());
             vectorized!(level => map(&mut e, &x, exp));
             vectorized!(level => map_positive(&mut l, &x, ln_normal, f64::ln));
+            let mut in_blocks = x.clone();
+            for (out, x) in in_blocks.chunks_mut(BLOCK).zip(x.chunks(BLOCK)) {
+                vectorized!(level => map_exp(out, x, |x| x, 0.0));
+            }
             for i in 0..x.len() {
                 assert!(close(e[i], x[i].exp()), "exp {} at {level:?}", x[i]);
                 assert!(close(l[i], x[i].ln()), "ln {} at {level:?}", x[i]);
                 assert!(e[i].is_nan() || e[i] == exp(x[i]));
+                assert!(e[i].is_nan() || e[i] == in_blocks[i]);
             }
         }
     }

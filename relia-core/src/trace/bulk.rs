@@ -277,7 +277,7 @@ fn apply(Node { op, c, .. }: Node, out: &mut [f64], a: &[f64], b: &[f64], curves
         Op::Powi if c == 3.0 => map(out, a, |a| powi(a, 3)),
         Op::Powi if c == 4.0 => map(out, a, |a| powi(a, 4)),
         Op::PowC if c == 2.0 => map(out, a, |a| a * a),
-        Op::Exp => map(out, a, simd::exp),
+        Op::Exp => simd::map_exp(out, a, |a| a, 0.0),
         Op::Ln => map_positive(out, a, simd::ln_normal, f64::ln),
         Op::PowC | Op::Powi if c.is_finite() && (op == Op::PowC || c < 0.0) => {
             map_positive(
