@@ -134,6 +134,9 @@ impl Polyhedron {
         let (mut product, mut exponent) = (1.0, 0.0);
         for (k, &tilt) in self.tilt.iter().enumerate() {
             let (low, high) = self.range(y);
+            if low >= high {
+                return 0.0;
+            }
             let (side, start, mass) = slice(low - tilt, high - tilt);
             let share = cube[k];
             // A thin wedge needs a large tilt, whose factors only logarithms can hold.
@@ -151,7 +154,7 @@ impl Polyhedron {
                     (-share).ln_1p(),
                 )
             };
-            if !(low < high && value.is_finite()) {
+            if !value.is_finite() {
                 return 0.0;
             } else if product < TINY {
                 (product, exponent) = (1.0, exponent + product.ln());

@@ -34,7 +34,9 @@ pub(crate) fn hazard(u: f64) -> (f64, f64) {
         return (h, h - u);
     }
     // Laplace's continued fraction: h − u = 1/(u + 2/(u + 3/(u + …))).
-    let excess = (1..=16).rev().fold(0.0, |tail, k| f64::from(k) / (u + tail));
+    // Term k changes it by about k/u² of what the one before did, so 16 terms reach rounding at 12, and half as many at 30.
+    let terms = if u < 30.0 { 16 } else { 8 };
+    let excess = (1..=terms).rev().fold(0.0, |tail, k| f64::from(k) / (u + tail));
     (u + excess, excess)
 }
 
