@@ -17,9 +17,12 @@ mod inverse_curve;
 mod inverted;
 mod law;
 mod marginal;
+mod middle;
 mod modified;
 mod parts;
 mod recipe;
+mod searching;
+mod series;
 mod spline;
 mod table;
 mod twins;
@@ -71,6 +74,7 @@ struct Inner {
     moments: OnceLock<(f64, f64)>,
     hermite: OnceLock<Option<Hermite>>,
     table: OnceLock<Box<table::Table>>,
+    series: OnceLock<Option<Box<series::Series>>>,
     findings: OnceLock<Findings>,
 }
 
@@ -103,6 +107,7 @@ impl Inner {
             moments: OnceLock::new(),
             hermite: OnceLock::new(),
             table: OnceLock::new(),
+            series: OnceLock::new(),
             findings: OnceLock::new(),
         }
     }
@@ -203,22 +208,6 @@ impl Distribution {
         }
     }
 
-    /// The same, handed straight to `take`, for the solver's inner loop.
-    #[inline(always)]
-    pub(crate) fn with_jet(&self, u: f64, mut take: impl FnMut(f64, f64, f64) -> f64) -> f64 {
-        match self.0.form {
-            Form::Normal { mean, sd } => take(mean + sd * u, sd, 0.0),
-            Form::LogNormal { mu, sigma, shift } => {
-                let x = (mu + sigma * u).exp();
-                take(shift + x, sigma * x, sigma * sigma * x)
-            }
-            _ => {
-                let [x, first, second] = self.0.law.jet(u);
-                take(x, first, second)
-            }
-        }
-    }
-
     /// u(x) = Φ⁻¹(F(x)); infinite outside the support.
     pub fn to_standard(&self, x: f64) -> f64 {
         let (lower, upper) = self.support();
@@ -255,12 +244,7 @@ impl Distribution {
         match self.0.form {
             Form::Normal { mean, sd } => vectorized!(simd::map(out, u, |u| mean + sd * u)),
             Form::LogNormal { mu, sigma, shift } => {
-                vectorized!(simd::map(
-                    out,
-                    u,
-                    #[inline(always)]
-                    |u| shift + simd::exp(mu + sigma * u)
-                ));
+                vectorized!(simd::map_exp(out, u, |u| mu + sigma * u, shift))
             }
             _ if self.0.law.fill(u, out) => {}
             _ => self.table().fill(&*self.0.law, u, out),
@@ -268,14 +252,17 @@ impl Distribution {
     }
 
     fn table(&self) -> &table::Table {
-        let is_family = matches!(self.unmodified().0.origin, Origin::Family(..));
-        let tolerance = if is_family { table::FAMILY_TOLERANCE } else { table::CUSTOM_TOLERANCE };
+        let tolerance = if self.is_family() { table::FAMILY_TOLERANCE } else { table::CUSTOM_TOLERANCE };
         self.0.table.get_or_init(|| table::Table::new(&*self.0.law, tolerance))
     }
 
     /// The share of the samples for which [`Self::fill`] must search a user's distribution function.
     pub(crate) fn searched_share(&self) -> f64 {
         if self.is_custom() { self.table().exact_share(&*self.0.law) } else { 0.0 }
+    }
+
+    fn is_family(&self) -> bool {
+        matches!(self.unmodified().0.origin, Origin::Family(..))
     }
 
     fn is_custom(&self) -> bool {

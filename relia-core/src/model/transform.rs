@@ -9,19 +9,24 @@ use crate::error::{About, Error, check_length, check_point};
 use crate::named::Named;
 use crate::numeric::dense::{dot, solve_lower};
 use crate::numeric::{normal, root};
-use crate::trace::{Curves, Real, Sweep, Tape};
+use crate::trace::{Curves, Lane, Real, Sweep, Tape};
 use nalgebra::DMatrix;
 use relia_rules::Fault;
 
 impl Curves for &[Distribution] {
     #[inline]
     fn value(&self, index: u32, z: f64) -> f64 {
-        self[index as usize].from_standard(z)
+        self[index as usize].in_search(z)
     }
 
     #[inline(always)]
     fn jet(&self, index: u32, z: f64, take: impl FnMut(f64, f64, f64) -> f64) -> f64 {
         self[index as usize].with_jet(z, take)
+    }
+
+    #[inline(always)]
+    fn abreast(&self, index: u32, z: &Lane, wants_slopes: bool) -> [Lane; 2] {
+        self[index as usize].abreast(z, wants_slopes)
     }
 
     fn column(&self, index: u32, z: &[f64], out: &mut [f64]) {

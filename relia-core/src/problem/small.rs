@@ -80,7 +80,7 @@ impl<'a> Small<'a> {
     #[inline]
     pub(super) fn value(&mut self, z: &[f64]) -> f64 {
         for own in &self.variables[..self.count] {
-            self.x[own.place] = self.model.curves()[own.slot].from_standard(z[own.axis]);
+            self.x[own.place] = self.model.curves()[own.slot].in_search(z[own.axis]);
         }
         self.body.code.value(&self.x[..self.body.slots.len()])
     }

@@ -5,6 +5,7 @@
 //! A tape is replayed in any num-dual type (`dual`), backwards for gradients and Hessians (`sweep`), or on columns of
 //! samples (`bulk`).
 
+mod abreast;
 mod body;
 mod bulk;
 mod convert;
@@ -25,6 +26,7 @@ mod table;
 mod tape;
 mod witness;
 
+pub(crate) use abreast::{Abreast, Lane, each};
 pub(crate) use body::{Body, Nested, linear};
 pub use body::{Random, Request, tag};
 pub(crate) use bulk::{Bulk, Scratch, on_constants};
@@ -52,6 +54,8 @@ pub(crate) trait Curves {
     fn value(&self, index: u32, z: f64) -> f64;
     /// Hands the value and its two derivatives to `take`.
     fn jet(&self, index: u32, z: f64, take: impl FnMut(f64, f64, f64) -> f64) -> f64;
+    /// The values at eight scores, and their slopes if those are wanted.
+    fn abreast(&self, index: u32, z: &Lane, wants_slopes: bool) -> [Lane; 2];
     fn column(&self, index: u32, z: &[f64], out: &mut [f64]);
 }
 
@@ -63,6 +67,10 @@ impl Curves for () {
 
     fn jet(&self, _: u32, _: f64, mut take: impl FnMut(f64, f64, f64) -> f64) -> f64 {
         take(f64::NAN, f64::NAN, f64::NAN)
+    }
+
+    fn abreast(&self, _: u32, _: &Lane, _: bool) -> [Lane; 2] {
+        [[f64::NAN; WIDTH]; 2]
     }
 
     fn column(&self, _: u32, _: &[f64], out: &mut [f64]) {
