@@ -216,3 +216,19 @@ fn a_crowd_of_design_points_is_counted_or_said_to_be_incomplete() -> Outcome {
     assert!(warns!(result, Warning::BranchesLeft));
     Ok(())
 }
+
+/// With a limit on iterations below its own, the global search takes each start by itself.
+#[test]
+fn starts_side_by_side_lose_no_design_point() -> Outcome {
+    let smooth = ["product_of_planes", "cubic_or_quartic", "paraboloid", "ball", "resonance", "notch"];
+    for (name, seed) in smooth.into_iter().flat_map(|name| (0..24).map(move |seed| (name, seed))) {
+        let problem = crate::catalogue::seeded::kind(name).case(seed).problem;
+        let Ok(singly) = Form::new().max_iterations(59).run(&problem) else { continue };
+        let abreast = Form::new().run(&problem)?;
+        for point in singly.design_points().iter().filter(|own| own.beta() < singly.beta() + 1.0) {
+            let is_found = abreast.design_points().iter().any(|own| (own.beta() - point.beta()).abs() < 1e-6);
+            assert!(is_found, "{name}, seed {seed}:\n{singly}\n{abreast}");
+        }
+    }
+    Ok(())
+}

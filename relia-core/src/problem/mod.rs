@@ -3,6 +3,7 @@
 //! Each limit is computed by an [`Evaluator`](evaluator::Evaluator), which states its [`Facts`]. A method reaches it in
 //! one of two ways: through a [`Surface`], at chosen points and with derivatives, or through [`Blocks`], on samples.
 
+mod abreast;
 mod accounting;
 mod black_box;
 mod blocks;

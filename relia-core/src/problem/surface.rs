@@ -8,7 +8,7 @@ use super::{Facts, Limit};
 use crate::error::Error;
 use crate::model::Model;
 use crate::named::Named;
-use crate::trace::{Id, Real, Sweep, TableEnd, Tape};
+use crate::trace::{Abreast, Id, Lane, Real, Sweep, TableEnd, Tape};
 use std::cell::RefCell;
 
 /// What an analysis asked of a limit state.
@@ -29,6 +29,8 @@ const SPARE_NODES: usize = 4096;
 pub(super) struct Memory {
     pub(super) tape: Tape,
     pub(super) sweep: Sweep,
+    pub(super) abreast: Abreast,
+    pub(super) z_abreast: Vec<Lane>,
     pub(super) reals: Vec<Real>,
     /// The last point given to [`Surface::at`], unless the tape holds the body itself.
     pub(super) u: Vec<f64>,

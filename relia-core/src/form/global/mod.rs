@@ -7,15 +7,17 @@
 //! | --- | --- |
 //! | `branches` | each branch of `min`, `max`, `abs` and `if` |
 //! | `in_front` | any band between the origin and the design point |
-//! | `multistart` | fixed directions from the origin |
+//! | `multistart` | fixed `directions` from the origin, after a `screening` of eight at once |
 //! | `notches` | the middle of each resonance, bell or steep step in the formula |
 //! | `nearer_failure` | any failure that was seen nearer than every design point |
 
 mod branches;
+mod directions;
 mod in_front;
 mod multistart;
 mod nearer_failure;
 mod notches;
+mod screening;
 
 pub(super) use multistart::MAX_STARTS;
 

@@ -1,16 +1,17 @@
 //! Searches from fixed directions, for modes that the first search did not pass.
 
-use super::{GlobalSearch, HORIZON, MARGIN, MAX_POINTS};
+use super::directions::{DIAGONALS, Directions};
+use super::screening::{EXPLAINED, Looks, Quiet};
+use super::{GlobalSearch, HORIZON, LATER_ITERATIONS, MARGIN, MAX_POINTS};
 use crate::form::local::LocalSearch;
+use crate::form::local::abreast::Points;
 use crate::numeric::Coordinates;
-use crate::numeric::dense::{Tangents, dot, norm, normalize};
-use crate::numeric::generic_direction;
+use crate::numeric::dense::{Tangents, dot, norm};
+use crate::trace::{Lane, WIDTH};
 
 /// The most directions that get a search of their own, which keeps the cost from growing with the dimension. The rest
 /// get a look at the sign of h.
 pub(in crate::form) const MAX_STARTS: usize = 32;
-/// The diagonal lines that are tried beside the axes, in four or more variables.
-const DIAGONALS: usize = 4;
 /// The starts that are not on an axis: both ways along each diagonal, and the one opposite the design point.
 const OFF_AXIS_STARTS: usize = 2 * DIAGONALS + 1;
 /// The most dips of h that get a search. A wavy h has one in every direction.
@@ -33,52 +34,11 @@ const JUST_INSIDE: f64 = 1e-6;
 const FAR_COVER: f64 = 1.3;
 /// They lie at least this many times further out again, which in few variables also finds curved modes.
 const LEAST_FAR_FACTOR: f64 = 2.0;
-/// A failure is put down to a known design point if it lies beyond this share of the way to that point's tangent
-/// plane. The share is below 1 to allow for curvature.
-const EXPLAINED: f64 = 0.8;
 /// The bisections that bring a far failure near enough to the surface for a search to start.
 const START_BISECTIONS: usize = 5;
-
 /// The batches of each search that an external model gets side by side: three points and their stencils. Most searches
 /// have merged by then. More would be wasted on those that head for a new design point, which only one need reach.
 const BATCHES_AHEAD: usize = 6;
-
-/// Unit directions: both ways along each axis, and then both ways along some diagonals.
-fn directions(n: usize) -> impl Iterator<Item = Coordinates> {
-    // Two variables get a line every 22.5°, and three get the cube's four diagonals and three lines between them.
-    let diagonals = match n {
-        1 => 0,
-        2 => 6,
-        3 => DIAGONALS + 3,
-        _ => DIAGONALS,
-    };
-    let axes = (0..n).map(move |axis| {
-        let mut line = Coordinates::from_elem(0.0, n);
-        line[axis] = 1.0;
-        line
-    });
-    axes.chain((0..diagonals).map(move |j| diagonal(n, j)))
-        .flat_map(|line| [scaled(&line, 1.0), scaled(&line, -1.0)])
-}
-
-/// The `j`th line that is no axis, as a unit vector.
-fn diagonal(n: usize, j: usize) -> Coordinates {
-    let mut line = Coordinates::from_elem(0.0, n);
-    if n == 2 {
-        // Every fourth multiple of 22.5° is an axis.
-        let multiple = j + 1 + j / 3;
-        (line[1], line[0]) = (multiple as f64 * std::f64::consts::FRAC_PI_8).sin_cos();
-    } else {
-        for (i, generic) in generic_direction(n, j).enumerate() {
-            // Walsh's signs give corners of the cube that lie far apart, and the generic sizes move the line off any
-            // plane of symmetry. The lines after those are scattered.
-            let walsh = if (i & j).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
-            line[i] = if j < DIAGONALS { walsh * generic.abs() } else { generic * (i + j) as f64 % 3.0 };
-        }
-    }
-    normalize(&mut line);
-    line
-}
 
 /// A multiple of a vector, kept off the heap in a small problem.
 #[inline(always)]
@@ -90,15 +50,56 @@ fn scaled(vector: &[f64], factor: f64) -> Coordinates {
     point
 }
 
+/// The directions about a design point: the one opposite it, and then the fixed ones.
+struct Fan {
+    opposite: Coordinates,
+    directions: Directions,
+    inner_looks: &'static [f64],
+    /// h at the origin.
+    at_origin: f64,
+}
+
+impl Fan {
+    fn len(&self) -> usize {
+        1 + self.directions.len()
+    }
+
+    fn get(&self, k: usize) -> Coordinates {
+        k.checked_sub(1).map_or_else(|| self.opposite.clone(), |place| self.directions.get(place))
+    }
+
+    /// As [`Directions::write`].
+    fn write(&self, k: usize, mut set: impl FnMut(usize, f64)) {
+        match k.checked_sub(1) {
+            Some(place) => self.directions.write(place, set),
+            None => self.opposite.iter().enumerate().for_each(|(axis, &own)| set(axis, own)),
+        }
+    }
+
+    /// Whether direction number `k` is one of too many axes for each to get a search.
+    fn waits(&self, k: usize) -> bool {
+        let axes = 2 * self.opposite.len();
+        axes + OFF_AXIS_STARTS > MAX_STARTS && (1..=axes).contains(&k)
+    }
+}
+
+/// The searches so far that count towards a limit.
+#[derive(Default)]
+struct Spent {
+    far_searches: usize,
+    dips: usize,
+}
+
 impl GlobalSearch<'_, '_> {
     /// With no design point yet, looks further and further out for a change of sign, or a slope that leads to one.
     pub(in crate::form) fn search_outwards(&mut self) {
+        let directions = Directions::new(self.surface.dimension());
         for radius in RADII {
             let starts = START_RADII.iter().find(|&&(own, _)| own == radius).map_or(0, |&(_, starts)| starts);
-            let looks = directions(self.surface.dimension());
+            let looks = directions.iter();
             self.surface
                 .run_ahead(looks, 1, |surface, direction| _ = surface.value(&scaled(direction, radius)));
-            for (k, direction) in directions(self.surface.dimension()).enumerate() {
+            for (k, direction) in directions.iter().enumerate() {
                 let point = scaled(&direction, radius);
                 if self.look(&point) <= 0.0 {
                     self.search_from_nearer_failure();
@@ -122,46 +123,37 @@ impl GlobalSearch<'_, '_> {
     pub(in crate::form) fn search_directions(&mut self) {
         let Some(first) = self.point_to_beat().map(|point| point.u.clone()) else { return };
         let n = first.len();
-        let too_many_axes = 2 * n + OFF_AXIS_STARTS > MAX_STARTS;
-        let inner_looks: &[f64] = if n <= FEW_VARIABLES { &INNER_LOOKS } else { &INNER_LOOK };
         let at_origin = self.surface.value(&scaled(&first, 0.0));
         self.look_in_front(&first, at_origin);
-        let opposite = scaled(&first, -1.0 / norm(&first));
-
+        let fan = Fan {
+            opposite: scaled(&first, -1.0 / norm(&first)),
+            directions: Directions::new(n),
+            inner_looks: if n <= FEW_VARIABLES { &INNER_LOOKS } else { &INNER_LOOK },
+            at_origin,
+        };
         if !self.surface.facts.is_cheap() {
-            self.run_directions_ahead(&opposite, inner_looks, too_many_axes);
+            self.run_directions_ahead(&fan);
         }
 
-        // Each axis that waits for a search: h on it, and its place among the `directions`.
+        // Each axis that waits for a search: h on it, and its place among the directions.
         let mut waiting: Vec<(f64, usize)> = Vec::new();
-        let mut far_searches = 0;
-        let mut dips = 0;
-        for (k, direction) in [opposite].into_iter().chain(directions(n)).enumerate() {
-            let radius = self.least_distance().min(HORIZON) * (1.0 - JUST_INSIDE);
-            // h from the origin out to the start.
-            let mut profile = Coordinates::from_elem(at_origin, 1);
-            profile.extend(inner_looks.iter().map(|share| self.look(&scaled(&direction, share * radius))));
-            self.search_if_unexplained(&scaled(&direction, radius + MARGIN), &mut far_searches);
-
-            let start = scaled(&direction, radius);
-            let is_axis = (1..=2 * n).contains(&k);
-            if too_many_axes && is_axis {
-                let h = self.look(&start);
-                profile.push(h);
-                waiting.push((h, k - 1));
-            } else {
-                self.local.start(self.surface, &start);
-                self.note(&start, self.local.h);
-                profile.push(self.local.h);
-                self.try_from_here();
+        let mut spent = Spent::default();
+        let (mut screened, mut basins) = ([None; WIDTH], 0);
+        for k in 0..fan.len() {
+            if k % WIDTH == 0 {
+                (screened, basins) = (self.screen_from(&fan, k), self.basins.len());
             }
-
-            // A dip along the way may be the flank of a notch, such as a resonance makes.
-            for (h, share) in profile.windows(3).zip(inner_looks) {
-                if h[1] < h[0].min(h[2]) && dips < MAX_DIPS {
-                    dips += 1;
-                    self.try_start(&scaled(&direction, share * radius));
+            // A new design point moves the starts.
+            let at_start = match screened[k % WIDTH].filter(|_| self.basins.len() == basins) {
+                Some(quiet) => {
+                    self.surface.counts.values += quiet.values;
+                    self.surface.counts.gradients += quiet.gradients;
+                    quiet.at_start
                 }
+                None => self.search_direction(&fan, k, &mut spent),
+            };
+            if fan.waits(k) {
+                waiting.push((at_start, k - 1));
             }
             self.search_from_nearer_failure();
         }
@@ -180,18 +172,64 @@ impl GlobalSearch<'_, '_> {
         }
     }
 
+    /// The distance of the starts.
+    fn start_radius(&self) -> f64 {
+        self.least_distance().min(HORIZON) * (1.0 - JUST_INSIDE)
+    }
+
+    /// Screens the fan's directions from number `first` on, if the limit allows that.
+    fn screen_from(&mut self, fan: &Fan, first: usize) -> [Option<Quiet>; WIDTH] {
+        let count = WIDTH.min(fan.len() - first);
+        if !self.surface.runs_abreast() || self.settings.max_iterations < LATER_ITERATIONS {
+            return [None; WIDTH];
+        }
+        let mut directions = Points::from_elem(Lane::default(), fan.opposite.len());
+        for lane in 0..count {
+            fan.write(first + lane, |axis, own| directions[axis][lane] = own);
+        }
+        let looks = Looks { at_origin: fan.at_origin, radius: self.start_radius(), inner: fan.inner_looks };
+        self.screen(&directions, looks, std::array::from_fn(|lane| lane < count && !fan.waits(first + lane)))
+    }
+
+    /// Looks along direction number `k`, and searches from its start unless that must wait. Returns h at the start.
+    fn search_direction(&mut self, fan: &Fan, k: usize, spent: &mut Spent) -> f64 {
+        let (direction, radius) = (fan.get(k), self.start_radius());
+        // h from the origin out to the start.
+        let mut profile = Coordinates::from_elem(fan.at_origin, 1);
+        profile.extend(fan.inner_looks.iter().map(|share| self.look(&scaled(&direction, share * radius))));
+        self.search_if_unexplained(&scaled(&direction, radius + MARGIN), &mut spent.far_searches);
+
+        let start = scaled(&direction, radius);
+        if fan.waits(k) {
+            profile.push(self.look(&start));
+        } else {
+            self.local.start(self.surface, &start);
+            self.note(&start, self.local.h);
+            profile.push(self.local.h);
+            self.try_from_here();
+        }
+
+        // A dip along the way may be the flank of a notch, such as a resonance makes.
+        for (h, share) in profile.windows(3).zip(fan.inner_looks) {
+            if h[1] < h[0].min(h[2]) && spent.dips < MAX_DIPS {
+                spent.dips += 1;
+                self.try_start(&scaled(&direction, share * radius));
+            }
+        }
+        profile[profile.len() - 1]
+    }
+
     /// Gives an external model the looks and the starts of [`Self::search_directions`] in batches.
-    fn run_directions_ahead(&mut self, opposite: &Coordinates, inner_looks: &[f64], too_many_axes: bool) {
-        let n = opposite.len();
-        let radius = self.least_distance().min(HORIZON) * (1.0 - JUST_INSIDE);
-        let all = || [opposite.clone()].into_iter().chain(directions(n));
+    fn run_directions_ahead(&mut self, fan: &Fan) {
+        let radius = self.start_radius();
+        let all = || (0..fan.len()).map(|k| fan.get(k));
         let mut looks: Vec<Coordinates> = all().map(|own| scaled(&own, radius + MARGIN)).collect();
         looks.retain(|point| !self.is_explained(point));
-        for &share in inner_looks.iter().chain(&[1.0]) {
+        for &share in fan.inner_looks.iter().chain(&[1.0]) {
             looks.extend(all().map(|own| scaled(&own, share * radius)));
         }
         self.surface.run_ahead(looks, 1, |surface, point| _ = surface.value(point));
-        let starts = all().enumerate().filter(|(k, _)| !(too_many_axes && (1..=2 * n).contains(k)));
+        let starts = all().enumerate().filter(|&(k, _)| !fan.waits(k));
         self.run_starts_ahead(starts.map(|(_, own)| scaled(&own, radius)));
     }
 

@@ -37,7 +37,7 @@ const RECENT_FACTOR: f64 = 1e-3;
 /// Such a Hessian rules out a saddle if its least 1 + βκ is above this, which is far more than it can have changed.
 const CLEARLY_CONVEX: f64 = 0.1;
 /// Below this residual, negative curvature means that a saddle is near. It is left at once, not converged on first.
-const NEAR_SADDLE: f64 = 0.02;
+pub(super) const NEAR_SADDLE: f64 = 0.02;
 /// Below this residual, the merit changes by about its rounding, and cannot judge a Newton step.
 const BEYOND_MERIT: f64 = 1e-6;
 

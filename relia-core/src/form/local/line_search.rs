@@ -5,12 +5,12 @@ use crate::numeric::dense::{add_scaled, dot, norm, scale};
 use crate::problem::Surface;
 
 /// c over its least safe value. With c above ‖u‖/‖∇h‖ and the multiplier, HL-RF's step lowers the merit.
-const PENALTY_FACTOR: f64 = 2.0;
+pub(super) const PENALTY_FACTOR: f64 = 2.0;
 /// The longest step from the origin, which reaches pf = 1e-15. A nearly flat h would otherwise send the search
 /// to where g overflows.
-const LONGEST_FIRST_STEP: f64 = 8.0;
+pub(super) const LONGEST_FIRST_STEP: f64 = 8.0;
 /// Further out, a step may be longer by this many times the distance already gone.
-const STEP_GROWTH: f64 = 4.0;
+pub(super) const STEP_GROWTH: f64 = 4.0;
 /// With the linearised surface further off than this, the merit could overflow, and only |h| counts in it.
 const MERIT_OVERFLOW: f64 = 1e50;
 /// A step shorter than this is lost in the rounding of u.

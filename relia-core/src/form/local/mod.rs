@@ -10,8 +10,10 @@
 //! | `line_search` | how much of a step to take |
 //! | `newton`, `krylov` | the second-order term, with a matrix and without one |
 //! | `escape` | leaving a saddle or a flat point |
+//! | `abreast` | eight first-order searches at once |
 //! | `classical`, `cobyla` | the published iterations that [`Algorithm`](crate::Algorithm) offers instead |
 
+pub(super) mod abreast;
 pub(super) mod classical;
 pub(super) mod cobyla;
 mod escape;

@@ -13,12 +13,13 @@ use crate::numeric::Coordinates;
 use crate::numeric::dense::{Tangents, dot, scaled};
 use crate::numeric::{normal, paraboloid, sobol};
 use crate::problem::{ByCost, Directions, Surface, UNTIL_DONE};
-use crate::trace::WIDTH;
+use crate::trace::{WIDTH, each};
 use line::Line;
 use std::sync::LazyLock;
 
 /// Lines come in mirrored pairs. These many are run at first, which is what one sweep of the Hessian serves.
 const FIRST_PAIRS: usize = WIDTH;
+const SIDES: [f64; 2] = [1.0, -1.0];
 /// The most pairs. They give a ratio to about 2 %, or to about 20 % for an expensive g.
 const MAX_PAIRS: ByCost<usize> = ByCost { cheap: 512, expensive: 16 };
 /// A verdict is settled once it holds this many standard errors to each side.
@@ -155,20 +156,26 @@ impl Survey {
         let plane = normal::cdf(-point.beta);
         // The probability along one line of a pair.
         let first_pair = self.pairs;
+        let depth = |pair: usize, half: usize| ((2 * (first_pair + pair) + half + 1) as f64 * GOLDEN).fract();
         let line = |surface: &mut Surface, &(pair, half): &(usize, usize)| {
-            let depth = ((2 * (first_pair + pair) + half + 1) as f64 * GOLDEN).fract();
-            let mut line = Line::new(surface, &point.alpha, &offsets[pair * n..][..n], [1.0, -1.0][half]);
-            line.probability(point.beta + bends[pair], NEVER_FAILS * plane, depth)
+            let mut line = Line::new(surface, &point.alpha, &offsets[pair * n..][..n], SIDES[half]);
+            line.probability(point.beta + bends[pair], NEVER_FAILS * plane, depth(pair, half))
         };
         let lines = (0..FIRST_PAIRS).flat_map(|pair| [(pair, 0), (pair, 1)]);
         surface.run_ahead(lines, UNTIL_DONE, |surface, own| _ = line(surface, own));
+
+        let abreast = [0, 1].map(|half| {
+            let (expected, depths) = (bends.map(|bend| point.beta + bend), each(|pair| depth(pair, half)));
+            line::probabilities(surface, &point.alpha, (&offsets, SIDES[half]), &expected, &depths)
+        });
 
         // The likelier line of the pair that most exceeds its model, and by what factor that pair does.
         let mut foot = None;
         let mut greatest_excess = SHOULDER;
         for (pair, (offset, bend)) in offsets.chunks_exact(n).zip(bends).enumerate() {
             let expected = point.beta + bend;
-            let halves = [0, 1].map(|half| line(surface, &(pair, half)));
+            let halves =
+                [0, 1].map(|half| abreast[half][pair].unwrap_or_else(|| line(surface, &(pair, half))));
             let real = halves[0].midpoint(halves[1]) / plane;
             let modelled = normal::cdf(-expected) / plane;
             let excess = real / modelled.max(1.0);
