@@ -1,6 +1,6 @@
 //! `Assessment`.
 
-use crate::catalogue::{equicorrelated, hard, phi, problem, references};
+use crate::catalogue::{bundle_of_ten, equicorrelated, hard, phi, problem, references};
 use crate::{Outcome, standard};
 use relia::prelude::*;
 
@@ -27,6 +27,43 @@ fn problems_made_to_mislead_do_not() -> Outcome {
         close!(assessment.pf(), case.pf, 0.08, "{}\n{assessment}", case.name);
         assert!(!warns!(assessment, Warning::Unconfirmed), "{}\n{assessment}", case.name);
     }
+    Ok(())
+}
+
+/// The bundle fails if, for each k, at least k fibres are weaker than the load on each of the 11 − k that are left.
+fn pf_of_bundle(load: f64) -> f64 {
+    let sd = 1.04_f64.ln().sqrt();
+    let factorial = |k: usize| (1..=k).product::<usize>() as f64;
+    // For each number of fibres below the level, the sum of the multinomial terms, without their factor of 10!.
+    let (mut terms, mut below) = (vec![1.0], 0.0);
+    for k in 1..=10 {
+        let step = phi((load / (11 - k) as f64).ln() / sd + sd / 2.0) - below;
+        let reach = |count: usize| -> f64 {
+            let earlier = terms.iter().enumerate().take(count + 1);
+            earlier.map(|(had, term)| term * step.powi((count - had) as i32) / factorial(count - had)).sum()
+        };
+        terms = (0..=10).map(|count| if count >= k { reach(count) } else { 0.0 }).collect();
+        below += step;
+    }
+    factorial(10) * terms[10]
+}
+
+#[test]
+fn countless_design_points_are_searched_for_once() -> Outcome {
+    let assessment = Assessment::new().run(&bundle_of_ten(5.0))?;
+    close!(assessment.pf(), pf_of_bundle(5.0), 0.06, "{assessment}");
+    assert!(!assessment.has_doubts(), "{assessment}");
+    let of_form = assessment.steps().iter().filter(|step| step.method() == "FORM");
+    let evaluations: Vec<u64> = of_form.map(|step| step.evaluations()).collect();
+    assert!(evaluations[1] < evaluations[0] / 10, "{assessment}");
+    Ok(())
+}
+
+#[test]
+fn its_form_step_costs_what_form_does() -> Outcome {
+    let (alone, assessment) =
+        (Form::new().run(&problem("rp107"))?, Assessment::new().run(&problem("rp107"))?);
+    assert!(assessment.steps()[0].evaluations() <= 2 * alone.evaluations(), "{assessment}");
     Ok(())
 }
 

@@ -135,5 +135,5 @@ fn look_around(ledger: &mut Ledger, density: &Mixture) -> Result<Vec<Vec<f64>>, 
     }
     let points = ledger.run.affords(Allowance::OPTIONAL_LOOK, 0.0).min(LOOK_SHARE * ledger.left);
     let blocks = (points as usize / BLOCK).min(MAX_LOOK_BLOCKS);
-    ledger.for_search(|run| unexplained_failures(run, &known, blocks))
+    ledger.look(|run| unexplained_failures(run, &known, blocks))
 }

@@ -16,6 +16,8 @@ use crate::warning::{Warning, merge};
 
 /// The most of what is left that a search may spend on external models. The rest is kept so that there is a figure.
 const SEARCH_SHARE: f64 = 0.8;
+/// The name of the step that looks far and wide. It has random numbers of its own, and so takes no place among the seeds.
+const LOOK: &str = "Wide sampling";
 
 /// One run of a sampler that an assessment asks for.
 #[derive(Clone, Copy)]
@@ -194,12 +196,30 @@ impl<'a> Ledger<'a> {
 
     /// Runs work that serves the search for design points. It is not interrupted, and counts as part of the first step.
     pub(super) fn for_search<T>(&mut self, work: impl FnOnce(&mut Run) -> T) -> T {
+        let (outcome, evaluations) = self.uninterrupted(work);
+        self.left -= evaluations as f64;
+        self.steps[self.search_step].evaluations += evaluations;
+        outcome
+    }
+
+    /// Runs a look for failures, which is not interrupted, and is a step with no figure.
+    pub(super) fn look(
+        &mut self,
+        work: impl FnOnce(&mut Run) -> Result<Vec<Vec<f64>>, Error>,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let (failures, evaluations) = self.uninterrupted(work);
+        if evaluations > 0 {
+            let note = "a look for failure that the design points do not explain".into();
+            self.record(Step { method: LOOK, pf: None, cov: None, evaluations, note });
+        }
+        failures
+    }
+
+    /// Runs work with no budget, and returns its evaluations too.
+    fn uninterrupted<T>(&mut self, work: impl FnOnce(&mut Run) -> T) -> (T, u64) {
         self.run.spent = 0;
         self.run.options.max_evaluations = Some(u64::MAX);
-        let outcome = work(&mut self.run);
-        self.left -= self.run.spent as f64;
-        self.steps[self.search_step].evaluations += self.run.spent;
-        outcome
+        (work(&mut self.run), self.run.spent)
     }
 
     /// What an evaluation with this overhead takes from the budget. The default budget is of work, but one that the
@@ -229,7 +249,10 @@ impl<'a> Ledger<'a> {
         self.run.options = Options {
             target_cov: Some(task.target_cov),
             max_evaluations: Some(allowed.max(self.run.blocks.calls_per_point)),
-            seed: derive_seed(self.options.seed, self.steps.len() as u64),
+            seed: derive_seed(
+                self.options.seed,
+                self.steps.iter().filter(|step| step.method != LOOK).count() as u64,
+            ),
             ..self.options.clone()
         };
         self.run.spent = 0;

@@ -5,13 +5,14 @@ use super::confirmation::{self, Comparison, PRECISE_COV, ROUGH_COV, compare};
 use super::ledger::{Ledger, Standing, Task, is_fatal};
 use super::result::AssessmentResult;
 use crate::error::Error;
-use crate::form::Form;
+use crate::form::{DesignPoint, Form};
 use crate::learning::ActiveLearning;
 use crate::problem::{Allowance, ByCost};
 use crate::sampling::{
     Component, DirectionalSampling, ImportanceSampling, Method, Mixture, MonteCarlo, Points, Run,
     SamplingResult, Sites, SubsetSimulation, fit_components,
 };
+use crate::warning::Warning;
 use relia_rules::Fault;
 
 /// A sampler aims at this share of the target. A cheap g is taken a little past it, which makes an error of four times
@@ -34,6 +35,9 @@ const DIRECTIONAL_SHARE: f64 = 0.5;
 const SUBSET_SHARE: f64 = 0.9;
 /// The share that goes to bounding pf if no method has seen a failure. The bound only falls in proportion.
 const BOUNDING_SHARE: f64 = 0.1;
+
+/// With more design points than this, and failures that none explains, a search cannot find them all.
+const MANY_POINTS: usize = 32;
 
 /// The checks' failures come from Markov chains, and count as this share of as many independent ones.
 const INDEPENDENT_SHARE: f64 = 0.3;
@@ -65,10 +69,15 @@ impl Ledger<'_> {
         let mut density = self.design_density(&form)?;
         form.hints = checks.new_starts(&mut self, density.as_ref())?;
         if !form.hints.is_empty() {
+            form.from_branches = self.some_of_countless_points();
             self.approximate_again(&form, "again, from failures that the design points did not explain")?;
             density = self.design_density(&form)?;
         }
-        if let Some(density) = &density
+        if !form.from_branches.is_empty() {
+            // A few of countless design points make a poor density. Only the new ones may show what the checks have not.
+            let is_new = |own: &Component| form.from_branches.iter().all(|point| own.centre != point.u());
+            density.iter_mut().for_each(|density| density.retain(is_new));
+        } else if let Some(density) = &density
             && self.importance_sampling_is_confirmed(density, "about the design points", &checks)?
         {
             return self.report_last();
@@ -83,6 +92,14 @@ impl Ledger<'_> {
             return self.report(chosen, Standing::Confirmed);
         }
         self.report_best_guess()
+    }
+
+    /// The design points of a search that found very many and left branches untried, as on a sort. Otherwise it is empty.
+    fn some_of_countless_points(&self) -> Vec<DesignPoint> {
+        let Some(form) = self.sorm.as_ref().map(|sorm| sorm.form()) else { return Vec::new() };
+        let is_incomplete = form.warnings().contains(&Warning::BranchesLeft);
+        let is_countless = is_incomplete && !form.is_sum() && form.design_points().len() > MANY_POINTS;
+        if is_countless { form.design_points().to_vec() } else { Vec::new() }
     }
 
     /// A task that aims at the user's target, and may take this share of what is left.

@@ -211,6 +211,8 @@ impl Form {
 
     /// The searches after the first. Unless the search is global, they go on only until there is a design point.
     fn later_searches(&self, search: &mut GlobalSearch, global: bool) {
+        self.from_branches.iter().for_each(|point| search.add(point.clone()));
+        search.branches_left = !self.from_branches.is_empty();
         for hint in &self.hints {
             let crossing = if global { search.first_crossing(hint) } else { None };
             search.try_start(crossing.as_ref().unwrap_or(hint));
@@ -218,7 +220,7 @@ impl Form {
         let cheap = search.surface.facts.is_cheap();
         if global || search.points.is_empty() && cheap {
             search.follow_forks();
-            if search.surface.has_branched() {
+            if search.surface.has_branched() && self.from_branches.is_empty() {
                 search.search_branches();
             }
             if search.points.is_empty() {

@@ -110,6 +110,8 @@ pub struct Form {
     max_evaluations: Option<u64>,
     /// More starts, in standard space, from an analysis that knows where failure lies.
     pub(crate) hints: Vec<Vec<f64>>,
+    /// The design points of an earlier search that ran out of work for branches. They stand in for trying those again.
+    pub(crate) from_branches: Vec<DesignPoint>,
     /// Whether to follow up branches however far out they fail. In a parallel system, any of them may govern.
     pub(crate) wants_far_branches: bool,
 }

@@ -73,6 +73,7 @@ impl Form {
         Ok(Self {
             start: start.and_then(|u| scenario.model.to_standard(&whole.physical(&u)).ok()).map(Start::from),
             hints: self.hints.iter().filter_map(|u| scenario.point_of(&whole.physical(u))).collect(),
+            from_branches: Vec::new(),
             ..self.clone()
         })
     }

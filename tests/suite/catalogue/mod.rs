@@ -102,3 +102,16 @@ pub fn equicorrelated<const N: usize>(
     Problem::system(model, (0..N - 1).map(limit), system((0..N - 1).map(|i| format!("m{i}")).collect()))
         .unwrap()
 }
+
+/// Daniels's bundle of ten brittle fibres that share a `load`. Each order of their strengths has a design point of its own.
+pub fn bundle_of_ten(load: f64) -> Problem {
+    relia::problem! {
+        x: [f64; 10] ~ LogNormal(mean = 1.0, cov = 0.2);
+        limit g = {
+            let mut strengths = x;
+            strengths.sort_by(f64::total_cmp);
+            strengths.iter().enumerate().map(|(broken, s)| (10 - broken) as f64 * s).fold(0.0, f64::max) - load
+        };
+    }
+    .unwrap()
+}

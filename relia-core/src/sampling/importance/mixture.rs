@@ -95,6 +95,12 @@ impl Mixture {
         Self { complement, ..self }
     }
 
+    /// Keeps the chosen components that `keep` accepts.
+    pub(crate) fn retain(&mut self, keep: impl Fn(&Component) -> bool) {
+        let kept = self.chosen_components().iter().filter(|own| keep(own)).cloned().collect();
+        *self = Self::new(self.method, kept, self.dimension()).with_complement(self.complement);
+    }
+
     /// Estimates pf from this density.
     pub(crate) fn sample(&self, run: &Run) -> Result<SamplingResult, Error> {
         run.sample(self, drop)
