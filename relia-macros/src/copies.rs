@@ -20,8 +20,10 @@ pub(crate) fn answer(
         quote!(|#inputs| { #setup { #statements } })
     };
     let (plain, random) = (code(&copies.plain), code(&copies.random));
-    let in_mode = |own: TokenStream| quote!({ use #private::#own as #mode; #request.random(#private::tag::<#mode>(), #random); });
-    let (forward, recorded) = (in_mode(quote!(Forward)), in_mode(quote!(Recorded)));
+    let in_mode = |own: TokenStream, attribute: TokenStream| quote!({ use #private::#own as #mode; #request.random(#private::tag::<#mode>(), #attribute #random); });
+    // Inlined in `gradient`, the forward copy sees its seeds as constants.
+    let forward = in_mode(quote!(Forward), quote!(#[inline(always)]));
+    let recorded = in_mode(quote!(Recorded), quote!());
     // The copies share these items, so that an error which names one reads the same in each.
     let preamble = &copies.random.preamble;
     quote!(#preamble #request.plain(#plain); #forward #recorded)

@@ -91,7 +91,9 @@ pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
         let lengths = Input::lengths(&inputs);
         quote!({ #lengths #private::Formulas::new(move |_, _, #request| { #answer }).get(0, 0, #list, #source) })
     } else {
-        quote!(#root::LimitState::<{ #count }, _>::__new(const { #list }, const { #ignored }, #source, move |#request| { #answer }))
+        // Where the request is known, as in `gradient`, inlining leaves only the copy that answers it.
+        let code = quote!(#[inline(always)] move |#request| { #answer });
+        quote!(#root::LimitState::<{ #count }, _>::__new(const { #list }, const { #ignored }, #source, #code))
     };
     Ok(quote!({
         #(#warnings)*

@@ -2,7 +2,7 @@
 
 use crate::model::{Formula, Inputs, flatten};
 use crate::trace::{AnyBody, Body, Request};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector, Dyn, U1, VecStorage};
 use num_dual::DualNum;
 use std::fmt;
 use std::sync::Arc;
@@ -45,8 +45,12 @@ impl<const N: usize, F: Fn(&mut Request<'_>)> LimitState<N, F> {
     }
 
     /// The gradient. At a kink, it is that of the branch taken.
+    #[inline]
     pub fn gradient(&self, x: &[f64; N]) -> DVector<f64> {
-        self.any().derivatives(x, false).gradient
+        match self.body.plain_gradient(x) {
+            Some(gradient) => DVector::from_data(VecStorage::new(Dyn(N), U1, gradient.to_vec())),
+            None => self.any().derivatives(x, false).gradient,
+        }
     }
 
     /// The Hessian.

@@ -21,7 +21,7 @@ enum Wanted<'a> {
 
 impl Request<'_> {
     /// Runs the plain copy, if that is what is wanted.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn plain(&mut self, body: impl Fn(&[f64]) -> f64) {
         let Wanted::Values { points, inputs, values } = &mut self.0 else { return };
         for (index, value) in values.iter_mut().enumerate() {
@@ -38,7 +38,7 @@ impl Request<'_> {
     }
 
     /// Runs the copy for this kind of number, if that is what is wanted.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn random<M: Random>(&mut self, _: Tag<Real<M>>, body: impl Fn(&[Real<M>]) -> Real<M>) {
         if let Some((inputs, answer)) = M::wanted(self) {
             *answer = body(inputs);
@@ -105,7 +105,7 @@ impl<F: Fn(&mut Request<'_>) + ?Sized> Body<F> {
         value[0]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn forward(&self, x: &[Real<Forward>]) -> Real<Forward> {
         let mut answer = Real::constant(f64::NAN);
         self.0(&mut Request(Wanted::Forward(x, &mut answer)));

@@ -1,14 +1,14 @@
 //! The derivatives of a body that stands outside any model.
 
-use super::forward::watch;
+use super::forward::{Notes, watch};
 use super::passes::{SHORT_TAPE, longest_tape, series};
 use super::tape::Escape;
 use super::witness::{Mismatch, values_agree};
-use super::{Body, Real, Request, Sweep, Tape, replay};
+use super::{Body, Forward, Real, Request, Sweep, Tape, replay};
 use crate::numeric::Coordinates;
 use crate::numeric::generic_direction;
 use nalgebra::{DMatrix, DVector};
-use num_dual::DualNum;
+use num_dual::{DualNum, HyperDual64};
 use smallvec::SmallVec;
 
 /// Forward mode is quicker than a recording for a gradient in up to so many inputs, and for a Hessian in up to so many.
@@ -68,6 +68,46 @@ fn record(function: &dyn Fn(&[Real]) -> Real, x: &[f64], order: usize, room: usi
 /// A body of any type. What works on this is compiled once, and not again for each of a user's limit states.
 pub(crate) type AnyBody<'a> = Body<dyn Fn(&mut Request<'_>) + 'a>;
 
+impl<F: Fn(&mut Request<'_>)> Body<F> {
+    /// The gradient in forward mode, compiled together with the body. `None` if there is any sign that it needs the checks of
+    /// [`AnyBody::derivatives`].
+    #[inline]
+    pub(crate) fn plain_gradient<const N: usize>(&self, x: &[f64; N]) -> Option<[f64; N]> {
+        if N > FORWARD_GRADIENT || N == 0 {
+            return None;
+        }
+        let (mut gradient, mut value) = ([0.0; N], f64::NAN);
+        let ((), notes) = watch(
+            #[inline(always)]
+            || {
+                for pair in 0..N.div_ceil(2) {
+                    let [first, second] = [2 * pair, (2 * pair + 1).min(N - 1)];
+                    let seeded = |i: usize| {
+                        Real(Forward(HyperDual64::new(
+                            x[i],
+                            f64::from(i == first),
+                            f64::from(i == second),
+                            0.0,
+                        )))
+                    };
+                    let result = self.forward(&std::array::from_fn::<_, N, _>(seeded)).0.0;
+                    (value, gradient[first], gradient[second]) = (result.re, result.eps1, result.eps2);
+                }
+            },
+        );
+        let is_sound = !notes.may_lose_slopes(N.div_ceil(2)) && !gradient.iter().any(|slope| slope.is_nan());
+        (is_sound && value == self.value(x)).then_some(gradient)
+    }
+}
+
+impl Notes {
+    /// Whether a body has done anything that could lose a slope, in so many runs.
+    #[inline]
+    fn may_lose_slopes(self, runs: usize) -> bool {
+        self.was_read || self.escape.is_some() || self.comparisons as usize >= BISECTIONS * runs.max(1)
+    }
+}
+
 impl AnyBody<'_> {
     /// The gradient, and the Hessian if `second`. They are differences of the plain copy if the others do not agree
     /// with it.
@@ -96,8 +136,7 @@ impl AnyBody<'_> {
             }
         });
         let runs = if second { x.len() * (x.len() + 1) / 2 } else { x.len().div_ceil(2) };
-        let may_bisect = notes.comparisons as usize >= BISECTIONS * runs.max(1);
-        (Derivatives { value, ..all }, notes.was_read || notes.escape.is_some() || may_bisect)
+        (Derivatives { value, ..all }, notes.may_lose_slopes(runs))
     }
 
     fn by_tape(&self, x: &[f64], second: bool) -> Option<(Derivatives, bool)> {
