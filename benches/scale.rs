@@ -61,6 +61,23 @@ fn field(columns: u32, rows: u32, kernel: Kernel) -> Result<Problem, relia::Erro
     Problem::system(model.build()?, limits, System::series(["mean", "least"]))
 }
 
+/// Problems with very many design points.
+fn hard_to_assess() -> Result<[(&'static str, Problem); 3], relia::Error> {
+    let cauchy = problem! {
+        x: [f64; 100] ~ StudentT(dof = 1.0, location = 0.0, scale = 1.0);
+        limit g = 1e6 - x.iter().sum::<f64>();
+    }?;
+    let greatest = problem! {
+        x: [f64; 100] ~ Normal(mean = 0.0, sd = 1.0);
+        limit g = 5.5 - x.into_iter().fold(f64::NEG_INFINITY, f64::max);
+    }?;
+    Ok([
+        ("a sum of 100 Cauchy variables", cauchy),
+        ("the greatest of 100 variables", greatest),
+        ("a bundle of ten fibres, which needs a sort", catalogue::bundle_of_ten(5.0)),
+    ])
+}
+
 /// Runs one job, and prints its time and the process's peak memory, which only Linux reports.
 fn alone(job: &str) -> Result<(), Box<dyn Error>> {
     let start = Instant::now();
@@ -164,6 +181,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (median, slowest) = (&times[times.len() / 2], &times[times.len() - 1]);
     println!("| `Assessment` on the median reference problem | {} |", show(median.0));
     println!("| `Assessment` on the slowest, `{}` | {} |", slowest.1, show(slowest.0));
+    for (job, problem) in hard_to_assess()? {
+        println!(
+            "| `Assessment` on {job} | {} |",
+            show(seconds(|| Assessment::new().run(&problem).unwrap()))
+        );
+    }
     let programs = [
         ("beam", include_str!("../examples/beam.rs"), ["/4.0", "/4.5"]),
         ("frame", include_str!("../examples/frame.rs"), ["(mass) - 1.8", "(mass) - 1.7"]),

@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-/// The least mean time of `job`, in seconds, over five batches of at least 60 ms.
+/// The time of `job` in seconds: the median of its mean times in five batches of at least 60 ms.
 pub fn seconds<T>(mut job: impl FnMut() -> T) -> f64 {
     std::hint::black_box(job());
-    let mut batch = |_| {
+    let batch = |_| {
         let (start, mut count) = (Instant::now(), 0.0);
         // The clock is read after ever longer runs, so that it costs nothing beside a short job.
         while count == 0.0 || start.elapsed().as_secs_f64() < 0.06 {
@@ -15,7 +15,9 @@ pub fn seconds<T>(mut job: impl FnMut() -> T) -> f64 {
         }
         start.elapsed().as_secs_f64() / count
     };
-    (0..5).map(&mut batch).fold(f64::INFINITY, f64::min)
+    let mut means = [(); 5].map(batch);
+    means.sort_by(f64::total_cmp);
+    means[2]
 }
 
 /// A time to three digits, with its unit.
