@@ -11,7 +11,9 @@ fn main() -> Result<(), relia::Error> {
     let mut arguments = std::env::args().skip(1).filter(|own| !own.starts_with("--"));
     let seeds: u32 = arguments.next().and_then(|own| own.parse().ok()).unwrap_or(40);
     let words = arguments.next().unwrap_or_default();
-    println!("| problem | worst error of β | held | doubts | in single runs, median | ms, median |");
+    println!(
+        "| problem | worst error of β | held | doubts | rightly refused | in single runs, median | ms, median |"
+    );
     let kinds = [cases::AT_AN_INSTANT, cases::WITH_EVIDENCE, cases::OVER_A_LIFETIME];
     for kind in kinds.into_iter().flatten().filter(|kind| kind.name.contains(&words)) {
         size(kind, seeds)?;
@@ -20,7 +22,7 @@ fn main() -> Result<(), relia::Error> {
 }
 
 fn size(kind: &cases::Kind, seeds: u32) -> Result<(), relia::Error> {
-    let (mut worst, mut held, mut doubts) = (0.0_f64, 0, 0);
+    let (mut worst, mut held, mut doubts, mut refused) = (0.0_f64, 0, 0, 0);
     let (mut costs, mut times) = (Vec::new(), Vec::new());
     for seed in (0..seeds).map(u64::from) {
         let case = kind.case(seed)?;
@@ -28,7 +30,14 @@ fn size(kind: &cases::Kind, seeds: u32) -> Result<(), relia::Error> {
         let sized = Inverse::new("z")
             .target_beta(case.target)
             .assessment(Assessment::new().seed(seed))
-            .run(&case.problem)?;
+            .run(&case.problem);
+        // A few of these problems have no size that reaches the target, and a refusal is then the right answer.
+        let is_reachable = || (0..10_000).any(|k| case.beta(f64::from(k) * 1e-3) >= case.target);
+        if matches!(sized, Err(relia::Error::OutOfReach { .. })) && !is_reachable() {
+            refused += 1;
+            continue;
+        }
+        let sized = sized?;
         times.push(1e3 * start.elapsed().as_secs_f64());
         let misfit = |z: f64| case.beta(z) - case.target;
         worst = worst.max(misfit(sized.value()).abs());
@@ -41,7 +50,7 @@ fn size(kind: &cases::Kind, seeds: u32) -> Result<(), relia::Error> {
         costs.extend(one_run.map(|own| sized.evaluations() as f64 / own as f64));
     }
     println!(
-        "| {} | {worst:.3} | {held} | {doubts} | {:.1} | {:.0} |",
+        "| {} | {worst:.3} | {held} | {doubts} | {refused} | {:.1} | {:.0} |",
         kind.name,
         median(costs),
         median(times)
