@@ -21,8 +21,9 @@ fn an_iteration_of_form_allocates_nothing() {
         let counted = allocation_counter::measure(|| iterations = form.run(&beam).unwrap().history().len());
         (iterations, counted.count_total)
     };
-    // The first solve on a thread makes the memory that later ones reuse.
+    // The first solve on a thread makes the memory that later ones reuse, and the first to pass a place makes the piece of x(u) there.
     measure(1e-12);
+    measure(0.1);
     let (few, many) = (measure(0.1), measure(1e-12));
     assert!(few.0 + 2 <= many.0 && few.1 == many.1, "{few:?} {many:?}");
 }
