@@ -2,6 +2,7 @@ use std::fmt;
 
 /// A broken rule in a problem's definition or a method's settings.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum Fault {
     /// A name that nothing declares.

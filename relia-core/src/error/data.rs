@@ -6,6 +6,7 @@ use std::fmt;
 /// What is wrong with a file of measurements: see [`Error::Data`](crate::Error::Data). Cells are named as in a spreadsheet,
 /// such as `B7`, and the rows of a text file are its lines.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum DataFault {
     /// It is past a size limit.

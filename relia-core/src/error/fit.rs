@@ -5,6 +5,7 @@ use std::fmt;
 
 /// Why a family could not be fitted: see [`Error::NoFit`](crate::Error::NoFit).
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum FitFault {
     /// There are too few exact values for the arguments that are free.

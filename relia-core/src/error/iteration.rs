@@ -5,6 +5,7 @@ use std::fmt;
 
 /// How a search for a design point broke down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum Breakdown {
     /// It ran out of iterations.

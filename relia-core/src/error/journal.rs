@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 /// Why a journal cannot be used. relia changes nothing in a file that it cannot read.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum JournalFault {
     /// The system refused to read, lock or write it, as it does when the disk is full.
     #[non_exhaustive]
     Io {
         /// The system's error.
+        #[cfg_attr(feature = "serde", serde(serialize_with = "super::record::as_message"))]
         source: Arc<std::io::Error>,
     },
     /// The file holds something else.

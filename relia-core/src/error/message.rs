@@ -229,14 +229,6 @@ impl fmt::Debug for Error {
     }
 }
 
-/// An error is stored as its message, with its causes.
-#[cfg(feature = "serde")]
-impl serde::Serialize for Error {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&format_args!("{self:#}"))
-    }
-}
-
 impl fmt::Display for WrongLength {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { is_gradient, given, wanted } = self;

@@ -5,6 +5,8 @@ mod fit;
 mod iteration;
 mod journal;
 mod message;
+#[cfg(feature = "serde")]
+mod record;
 
 pub use data::DataFault;
 pub use fit::FitFault;

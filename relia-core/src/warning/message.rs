@@ -11,7 +11,7 @@ impl fmt::Display for Warning {
         match self {
             Self::RivalDesignPoints { betas } => write!(
                 f,
-                "There are {} design points (beta = {}), and a figure from the nearest alone leaves the others out. \
+                "There are {} design points (beta = {}), and a pf from the nearest alone is too low. \
                  Use `union_pf()` of `Form` or `Sorm`, `SystemForm`, or `Assessment`.",
                 betas.len(),
                 list(betas.iter().map(|&beta| number(beta)))
@@ -50,7 +50,7 @@ impl fmt::Display for Warning {
                 )
             }
             Self::UnusedLimits { names } => {
-                write!(f, "The system leaves out {}, so pf does not count them. Check `system`.", list(names))
+                write!(f, "The system leaves out {}, so pf does not count them, and may be too low. Check `system`.", list(names))
             }
             Self::Unresolved => write!(
                 f,
@@ -59,8 +59,8 @@ impl fmt::Display for Warning {
             ),
             Self::UndefinedNearby { point } => write!(
                 f,
-                "g is NaN at {point}, which is more likely than the design point. Beta treats that region as safe; \
-                 if it means failure, make g negative there."
+                "g is NaN at {point}, which is more likely than the design point. Beta treats that region as safe. \
+                 If it means failure, pf is too low: make g negative there."
             ),
             Self::BranchesLeft => write!(
                 f,
@@ -74,17 +74,19 @@ impl fmt::Display for Warning {
             ),
             Self::FiniteDifferences => write!(
                 f,
-                "The derivatives are finite differences, with a step that suits the noise of the model's output."
+                "The derivatives are finite differences, with a step that suits the noise of the model's output. \
+                 That leaves pf as good as with exact ones, and needs nothing done."
             ),
             Self::SingleSearch => write!(
                 f,
-                "This was a single search on a black box or a limit with branches, so a nearer failure mode may exist. `Form::global` looks for one."
+                "This was a single search on a black box or a limit with branches, so a nearer failure mode may exist, \
+                 and pf would then be too low. `Form::global` looks for one."
             ),
             Self::FormulaNotApplicable { formula } => {
-                write!(f, "{formula}'s formula does not apply at these curvatures. {CHECK}")
+                write!(f, "{formula}'s formula does not apply at these curvatures, so the others may give a poor pf too. {CHECK}")
             }
             Self::FormulasDisagree { ratio } => {
-                write!(f, "The second-order formulas differ by a factor of {}. {CHECK}", digits(*ratio, 3))
+                write!(f, "The second-order formulas differ by a factor of {}, and pf may be off by as much. {CHECK}", digits(*ratio, 3))
             }
             Self::NotInvariant => write!(
                 f,
@@ -97,12 +99,12 @@ impl fmt::Display for Warning {
                  about four digits, and fewer with heavy tails. `Form` needs no moments."
             ),
             Self::InaccurateIntegral { relative_error } => {
-                write!(f, "The multinormal integral is good only to {}. {CHECK}", percent(*relative_error))
+                write!(f, "The multinormal integral is good only to {}, and so is pf. {CHECK}", percent(*relative_error))
             }
             Self::EmptyCutSet { limits } => {
                 write!(
                     f,
-                    "No point was found at which {} all fail, so they add nothing to pf. {CHECK}",
+                    "No point was found at which {} all fail, so they add nothing to pf, which is too low if there is one. {CHECK}",
                     list(limits)
                 )
             }
@@ -132,18 +134,18 @@ impl fmt::Display for Warning {
                  Raise `max_evaluations`, shorten the period, or give a fast load or a short event by its extreme.",
                 percent(*error)
             ),
-            Self::AllFailures => write!(f, "Every sample failed. Failure is g <= 0: check the sign of g."),
+            Self::AllFailures => write!(f, "Every sample failed, so pf is given as 1. Failure is g <= 0: check the sign of g."),
             Self::StoppedShort { cov, cancelled } => write!(
                 f,
-                "Sampling {} before its target, at a coefficient of variation of {}. {} or quote the interval.",
+                "Sampling {} before its target, at a coefficient of variation of {}, so pf is rougher than was asked for. {} or quote the interval.",
                 if *cancelled { "was cancelled" } else { "used up its budget" },
                 digits(*cov, 2),
                 if *cancelled { "Run it again in full," } else { "Raise `samples` or `max_evaluations`," }
             ),
             Self::FewSamples { effective } => write!(
                 f,
-                "The estimate is rough: the effective number of samples that fail is {effective:.0}. Draw more, or \
-                 use another sampler."
+                "The estimate is rough: the effective number of samples that fail is {effective:.0}, so pf may lie \
+                 outside its interval. Draw more, or use another sampler."
             ),
             Self::UndefinedSamples { count, probability, counted_as_failures, point, .. } => write!(
                 f,

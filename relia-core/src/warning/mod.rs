@@ -1,6 +1,8 @@
 //! Why an answer may not be right.
 
 mod message;
+#[cfg(feature = "serde")]
+mod record;
 mod severity;
 
 pub use severity::Severity;
