@@ -135,3 +135,50 @@ pub fn exact_pf(resistance: &Distribution, load: &Distribution) -> Result<f64, E
     let pf = quadrature::integrate(|u| normal::pdf(u) * given(own.from_standard(u)), &knots, 1e-14).0;
     Range::NotNegative.check("the integral", pf).map(|pf| pf.min(1.0)).about("exact_pf")
 }
+
+/// How grave a failure would be, by Annex B of EN 1990.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ConsequenceClass {
+    /// Low consequences, as for a barn that people seldom enter.
+    CC1,
+    /// Medium consequences, as for a house or an office.
+    CC2,
+    /// High consequences, as for a grandstand or a concert hall.
+    CC3,
+}
+
+/// The least β that EN 1990:2002 recommends for an ultimate limit state, over a reference period of so many `years`.
+///
+/// | class | 1 year | 50 years |
+/// | --- | --- | --- |
+/// | CC1 | 4.2 | 3.3 |
+/// | CC2 | 4.7 | 3.8 |
+/// | CC3 | 5.2 | 4.3 |
+///
+/// These are the values of its Table B2. Any other period is converted from one year by [`beta_for_period`], which takes the
+/// years as independent. The table is rounded, so that conversion would give 3.21, 3.83 and 4.42 for 50 years. A national annex, or a
+/// rule for existing structures, may give other values.
+///
+/// ```
+/// use relia::classical::{ConsequenceClass, en1990_beta};
+///
+/// assert_eq!(en1990_beta(ConsequenceClass::CC2, 50.0)?, 3.8);
+/// # Ok::<(), relia::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Invalid`] if `years` is not from 0.001 to 10,000.
+pub fn en1990_beta(class: ConsequenceClass, years: f64) -> Result<f64, Error> {
+    let (one_year, fifty_years) = match class {
+        ConsequenceClass::CC1 => (4.2, 3.3),
+        ConsequenceClass::CC2 => (4.7, 3.8),
+        ConsequenceClass::CC3 => (5.2, 4.3),
+    };
+    match Range::Between(1e-3, 1e4).check("years", years).about("the target of EN 1990")? {
+        1.0 => Ok(one_year),
+        50.0 => Ok(fifty_years),
+        years => beta_for_period(one_year, 1.0, years),
+    }
+}
