@@ -103,14 +103,14 @@ pub mod prelude {
     pub use crate::DataFile;
     pub use crate::math::{erf, erfc, find_root, normal_cdf, solve_linear};
     pub use crate::{
-        ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, Calibration, ChiSquared, Constant,
-        Contour, Copula, Correlations, CrossEntropy, DirectionalSampling, Discrete, Distribution, Estimator,
-        Exponential, Family, Fit, Form, Fosm, Frechet, Gamma, GeneralizedPareto, Gev, GlobalSensitivity,
-        Gumbel, GumbelMin, ImportanceSampling, Inverse, Lifetime, Limit, LineSampling, LogNormal, Logistic,
-        Marginal, Model, MonteCarlo, Normal, Optimization, PartialFactors, Points, Poisson, Posterior,
-        Problem, Ranking, Rayleigh, Report, Response, Sample, Sensitivity, Situation, Sorm, Sosm, Statrs,
-        StudentT, SubsetSimulation, Sweep, System, SystemForm, Tail, Triangular, Undefined, Uniform, Warning,
-        Weibull, differentiable, limit_state, problem,
+        ActiveLearning, Algorithm, Assessment, Bernoulli, Beta, BlackBox, Calibration, ChiSquared,
+        ConsequenceClass, Constant, Contour, Copula, Correlations, CrossEntropy, DirectionalSampling,
+        Discrete, Distribution, Estimator, Exponential, Family, Fit, Form, Fosm, Frechet, Gamma,
+        GeneralizedPareto, Gev, GlobalSensitivity, Gumbel, GumbelMin, ImportanceSampling, Inverse, Lifetime,
+        Limit, LineSampling, LogNormal, Logistic, Marginal, Model, MonteCarlo, Normal, Optimization,
+        PartialFactors, Points, Poisson, Posterior, Problem, Ranking, Rayleigh, Report, Response, Sample,
+        Sensitivity, Situation, Sorm, Sosm, Statrs, StudentT, SubsetSimulation, Sweep, System, SystemForm,
+        Tail, Triangular, Undefined, Uniform, Warning, Weibull, differentiable, limit_state, problem,
     };
     #[cfg(feature = "plot")]
     pub use crate::{Plot, SurfacePlot};

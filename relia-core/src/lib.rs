@@ -13,6 +13,7 @@ mod kriging;
 pub mod math;
 
 // The vocabulary of results.
+mod description;
 mod error;
 mod named;
 mod text;
@@ -62,6 +63,7 @@ mod evaluator_tests;
 pub mod __private;
 
 pub use assessment::{Assessment, AssessmentResult, Step};
+pub use classical::ConsequenceClass;
 pub use contour::{Contour, ContourResult};
 #[cfg(feature = "data")]
 pub use data::DataFile;

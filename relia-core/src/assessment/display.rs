@@ -2,7 +2,7 @@
 
 use super::{AssessmentResult, Step};
 use crate::learning::LearningResult;
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
 use crate::sampling::estimate_sheet;
 use crate::text::{digits, or_dash, rough_probability};
 #[cfg(feature = "plot")]
@@ -21,7 +21,10 @@ impl Presentation for AssessmentResult {
         if let Some(prior) = self.prior() {
             sheet = sheet.fact("pf without the evidence", rough_probability(prior.pf()));
         }
-        let sheet = sheet.fact("seed", self.sampling().seed);
+        let sheet = sheet
+            .fact("seed", self.sampling().seed)
+            .citing(["Assessment"])
+            .citing(self.steps().iter().map(Step::method));
         let steps =
             Table::new(["<method", "pf", "cov", "evaluations", "<note"], self.steps().iter().map(step));
         let basis = self.learnt_figure().map(LearningResult::basis);
@@ -34,5 +37,20 @@ impl Presentation for AssessmentResult {
             Some(learnt) => learnt.plots(problem),
             None => Plot::convergence(self.sampling()).into_iter().collect(),
         }
+    }
+}
+
+impl AssessmentResult {
+    /// The steps as CSV.
+    pub fn to_csv(&self) -> String {
+        let row = |step: &Step| {
+            let evaluations = csv::Cell::Text(step.evaluations().to_string());
+            [step.method().into(), step.pf().into(), step.cov().into(), evaluations, step.note().into()]
+        };
+        csv::table(
+            ["method", "pf", "cov", "evaluations", "remark"],
+            self.steps().iter().map(row),
+            self.warnings(),
+        )
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::form::FormResult;
 use crate::learning::LearningResult;
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Problem};
 use crate::sampling::SamplingResult;
 use crate::sorm::SormResult;
 use crate::system::SystemResult;
@@ -148,5 +148,9 @@ impl Accounted for AssessmentResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.sampling.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.sampling.set_origin(problem);
     }
 }

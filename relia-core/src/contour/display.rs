@@ -35,7 +35,7 @@ impl Presentation for ContourResult {
                 [&self.least, &self.greatest, &self.worst_point].map(|own| number(own[name.as_str()]));
             [name.clone(), least, greatest, worst]
         };
-        let mut sheet = Sheet::new(self.title(), self.warnings());
+        let mut sheet = Sheet::new(self.title(), self.warnings()).citing([self.method]);
         if let Some(period) = self.return_period {
             sheet = sheet.fact("return period", short(period));
         }
@@ -43,10 +43,13 @@ impl Presentation for ContourResult {
             .fact("exceedance in one state", probability(self.exceedance))
             .fact("radius", index(self.radius()))
             .fact(&self.worst_in_words(), number(self.worst()))
-            .table(Table::new(
-                ["<variable", "least", "greatest", "at the worst point"],
-                self.least.names().iter().map(row),
-            ))
+            .table(
+                Table::new(
+                    ["<variable", "least", "greatest", "at the worst point"],
+                    self.least.names().iter().map(row),
+                )
+                .described(|name| self.origin.of_input(name)),
+            )
     }
 
     #[cfg(feature = "plot")]

@@ -217,6 +217,7 @@ impl Contour {
             point: Box::new(model.physical(&peak.u)),
         }));
         Ok(ContourResult {
+            origin: Default::default(),
             method: if self.is_isorm { "ISORM" } else { "IFORM" },
             exceedance,
             return_period: if let Some(Rarity::ReturnPeriod { period, .. }) = self.rarity {

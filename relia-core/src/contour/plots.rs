@@ -41,7 +41,8 @@ impl Plot {
 
         let (xs, ys): (Vec<f64>, Vec<f64>) = paths.iter().flatten().chain(&worst).copied().unzip();
         let title = if let [only] = results[..] { only.title() } else { "Environmental contours".into() };
-        let mut canvas = Canvas::new(title, Axis::over(&names[0], xs), Axis::over(&names[1], ys));
+        let [across, up] = [0, 1].map(|k| results[0].origin.label(&names[k]));
+        let mut canvas = Canvas::new(title, Axis::over(&across, xs), Axis::over(&up, ys));
         for ((result, mut path), colour) in results.iter().zip(paths).zip(PALETTE) {
             path.push(path[0]);
             let mark = if result.least.len() == 2 { Mark::Lines(vec![path], 2) } else { Mark::Dots(path, 1) };

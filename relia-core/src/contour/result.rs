@@ -1,7 +1,7 @@
 //! A contour, and the worst point on it.
 
 use crate::named::Named;
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Origin, Problem};
 use crate::warning::Warning;
 
 /// The result of [`Contour`](crate::Contour).
@@ -21,6 +21,8 @@ pub struct ContourResult {
     pub(super) worst_point: Named,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 impl ContourResult {
@@ -73,5 +75,9 @@ impl Accounted for ContourResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
     }
 }

@@ -26,7 +26,7 @@ mod slopes;
 mod solution;
 mod solver;
 mod sweep;
-mod target;
+pub(crate) mod target;
 mod tolerance;
 
 pub use calibration::{Calibration, CalibrationResult, Situation};

@@ -69,6 +69,7 @@ impl Presentation for FitResult {
         };
         let finite = |value: f64| Some(value).filter(|own| own.is_finite());
         Sheet::new(format!("Fit: {} to {}", self.family(), self.0.title), self.warnings())
+            .citing(["Fitting"])
             .fact("best fit", &best)
             .fact("by", estimator)
             .fact(kind, count)

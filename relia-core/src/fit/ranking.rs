@@ -4,7 +4,7 @@ use super::{Fit, FitResult};
 use crate::error::{About, Error};
 use crate::measurements::Sample;
 use crate::numeric::normal;
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
 use crate::text::{fixed, number, or_dash, short};
 use crate::warning::Warning;
 #[cfg(feature = "plot")]
@@ -186,6 +186,18 @@ impl RankingResult {
 
 impl_result!(RankingResult);
 
+impl RankingResult {
+    /// The families as CSV, the best first, each with its fractiles in the two tails.
+    pub fn to_csv(&self) -> String {
+        let row = |fit: &FitResult| {
+            let [lower, upper] = self.tails(fit).map(Into::into);
+            [fit.family().into(), fit.aicc().into(), fit.anderson_darling().into(), lower, upper]
+        };
+        let headings = ["family", "aicc", "anderson_darling", "lower_fractile", "upper_fractile"];
+        csv::table(headings, self.fits.iter().map(row), self.warnings())
+    }
+}
+
 impl Presentation for RankingResult {
     fn sheet(&self) -> Sheet {
         let finite = |value: f64, decimals: usize| {
@@ -211,6 +223,7 @@ impl Presentation for RankingResult {
             self.fits.iter().map(row),
         );
         let sheet = Sheet::new(format!("Ranking: {}", self.best().0.title), self.warnings())
+            .citing(["Fitting"])
             .fact("values", self.best().count());
         let remarks = [self.verdict()]
             .into_iter()

@@ -138,6 +138,7 @@ impl Form {
             table_ends::add_doubts(search.surface, Some(&nearest.u), pf, &mut warnings);
         }
         Ok(FormResult {
+            origin: Default::default(),
             limit: search.surface.limit.name.clone(),
             beta: nearest.beta,
             pf,

@@ -66,6 +66,7 @@ impl FormResult {
         };
         let design_points: Vec<_> = approximation.points.iter().map(point).collect();
         Self {
+            origin: Default::default(),
             limit: problem.describe_system(),
             beta,
             pf,

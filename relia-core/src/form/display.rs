@@ -3,11 +3,12 @@
 use super::{DesignPoint, FormResult};
 use crate::error::Iteration;
 use crate::model::Line;
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Figure, Presentation, Sheet, Table, csv, impl_result};
 use crate::problem::Scenario;
 use crate::text::{
     fixed, index, list, number, or_dash, percent, probability, rough_probability, short, span,
 };
+use crate::warning::Warning;
 #[cfg(feature = "plot")]
 use crate::{
     output::plot::{Plot, SurfacePlot},
@@ -24,6 +25,8 @@ impl_result!(FormResult);
 impl Presentation for FormResult {
     fn sheet(&self) -> Sheet {
         let mut sheet = Sheet::new(format!("FORM: {}", self.limit()), self.warnings())
+            .figure(Figure::approximate(self.pf(), self.beta(), &self.origin))
+            .citing(["FORM"])
             .fact("beta", index(self.beta()))
             .fact("pf", probability(self.pf()));
         if self.design_points().len() > 1 {
@@ -121,7 +124,10 @@ pub(crate) fn with_design_points(sheet: Sheet, form: &FormResult) -> Sheet {
         .take(MAX_OTHER_POINTS)
         .map(|point| [index(point.beta()), in_brief(form, point)]);
     sheet
-        .table(Table::new(["<variable", "design point", "u*", "alpha", "importance"], rows))
+        .table(
+            Table::new(["<variable", "design point", "u*", "alpha", "importance"], rows)
+                .described(|name| form.origin.of_input(name)),
+        )
         .table(Table::new(["<field", "<along its points", "<furthest from its median"], field_rows(form)))
         .table(Table::new(["beta", "<other design point"], others))
 }
@@ -168,6 +174,7 @@ pub(crate) fn components_table(forms: &[FormResult]) -> Table {
         ["<limit", "beta", "pf"],
         forms.iter().map(|form| [form.limit().into(), index(form.beta()), probability(form.pf())]),
     )
+    .described_in_words(|name| forms.first()?.origin.of_limit(name))
 }
 
 fn history(form: &FormResult) -> Table {
@@ -175,4 +182,28 @@ fn history(form: &FormResult) -> Table {
         [k.to_string(), index(row.beta()), number(row.g()), list(row.u().iter().map(|&u| fixed(u, 4)))]
     };
     Table::new(["iteration", "beta", "g", "<u"], form.history().iter().enumerate().map(row))
+}
+
+impl FormResult {
+    /// The design point as CSV, with a row for each variable.
+    pub fn to_csv(&self) -> String {
+        self.design_point_csv(self.warnings())
+    }
+
+    pub(crate) fn design_point_csv(&self, warnings: &[Warning]) -> String {
+        let mut axes = self.alpha().pairs().zip(self.design_point_u()).peekable();
+        let rows =
+            self.design_point().pairs().zip(self.importance().iter()).map(|((name, x), &importance)| {
+                let axis = axes.next_if(|((axis, _), _)| *axis == name);
+                let (unit, words) =
+                    self.origin.of_input(name).map_or(("", ""), |own| (&own.unit, &own.words));
+                let (u, alpha) = (axis.map(|axis| *axis.1), axis.map(|axis| axis.0.1));
+                [name.into(), unit.into(), x.into(), u.into(), alpha.into(), importance.into(), words.into()]
+            });
+        csv::table(
+            ["variable", "unit", "design_point", "u", "alpha", "importance", "description"],
+            rows,
+            warnings,
+        )
+    }
 }

@@ -49,7 +49,7 @@ impl Plot {
         let unknown = || Fault::unknown("field", name, layouts().map(|own| &own.1.field.name));
         let (model, layout) =
             layouts().find(|own| own.1.field.name == name).ok_or_else(unknown).about("Plot::field")?;
-        let (field, title) = (layout.field, format!("Design point: {name}"));
+        let (field, title) = (layout.field, format!("Design point: {}", model.label(name)));
         let values = &result.design_point()[..][field.variables.clone()];
         if field.position(0).len() > 1 {
             return field_map(title, field, values, layout.furthest_point(result.design_point_u()));
@@ -57,7 +57,7 @@ impl Plot {
         let median = model.physical(&vec![0.0; model.dimension()]);
         let (design, median) =
             (field_curve(field, values), field_curve(field, &median[..][field.variables.clone()]));
-        let y = Axis::over(name, design.iter().chain(&median).map(|point| point.1));
+        let y = Axis::over(&model.label(name), design.iter().chain(&median).map(|point| point.1));
         Canvas::new(title, Axis::over("position", design.iter().map(|point| point.0)), y)
             .add(Mark::Lines(vec![median], 1), PALETTE[1], "median")
             .add(Mark::Lines(vec![design], 2), PALETTE[0], "design point")

@@ -9,8 +9,7 @@ use crate::numeric::Coordinates;
 use crate::numeric::dense::{norm, normalize, solve_lower_transposed};
 use crate::numeric::least_distance::HalfSpace;
 use crate::numeric::normal;
-use crate::problem::Accounted;
-use crate::problem::{Counts, Scenario};
+use crate::problem::{Accounted, Counts, Origin, Problem, Scenario};
 use crate::warning::Warning;
 
 /// The result of [`Form`](crate::Form). Unless it says otherwise, a method speaks of the nearest design point.
@@ -48,6 +47,8 @@ pub struct FormResult {
     /// The model, if it has fields.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) with_fields: Option<Model>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 impl FormResult {
@@ -199,5 +200,9 @@ impl Accounted for FormResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
     }
 }

@@ -146,6 +146,7 @@ impl FormResult {
             noise: None,
         };
         Self {
+            origin: Default::default(),
             limit,
             beta: point.beta,
             pf: 1.0,

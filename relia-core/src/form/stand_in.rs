@@ -15,6 +15,7 @@ impl FormResult {
         let alpha = Named::new(model.axis_names(), u.iter().copied());
         let x = model.physical(&u);
         Self {
+            origin: Default::default(),
             limit: problem.describe_system(),
             beta,
             pf: normal::cdf(-beta),

@@ -22,6 +22,7 @@ impl Presentation for LearningResult {
         };
         let headings = ["<runs for", "stored", "exploring", "learning", "checking", "failed"];
         estimate_sheet("Active learning", &self.sampling)
+            .citing(["Active learning"])
             .fact("evaluations", self.evaluations())
             .fact("seed", self.sampling.seed)
             .table(Table::new(headings, self.models.iter().map(row)))

@@ -118,4 +118,8 @@ impl Accounted for LearningResult {
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         self.sampling.warnings_mut()
     }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.sampling.set_origin(problem);
+    }
 }

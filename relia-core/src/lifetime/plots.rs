@@ -14,7 +14,7 @@ const HAZARD_STEPS: usize = 25;
 impl LifetimeResult {
     fn time_axis(&self) -> Axis {
         let name = self.problem.model().time().map_or("", |own| &own.name);
-        Axis::exact(name, (self.first_time(), self.period.1))
+        Axis::exact(&self.problem.model().label(name), (self.first_time(), self.period.1))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::dependence::{Measure, Pair};
 use super::{Copula, Definition, Field, Formula, Model};
+use crate::description::{Description, Descriptions};
 use crate::error::{About, Error, check_length};
 use relia_rules::{Fault, Range};
 
@@ -30,6 +31,7 @@ pub struct ModelBuilder {
     pub(super) variances: Vec<(String, f64)>,
     /// Each load that Turkstra's rule has replaced by its extreme: its place, and its definition before that.
     pub(super) point_in_time: Vec<(usize, Definition)>,
+    pub(super) descriptions: Descriptions,
     pub(super) error: Option<Error>,
 }
 
@@ -78,6 +80,13 @@ impl ModelBuilder {
     /// Adds a design parameter, which limits and [`Family`](crate::Family) arguments may use by name.
     pub fn param(mut self, name: impl Into<String>, value: f64) -> Self {
         self.params.push((name.into(), value));
+        self
+    }
+
+    /// Says what a variable, an array, a parameter or the time stands for, as a doc comment does in `problem!`. A unit goes last,
+    /// in brackets: `"Point load [kN]"`. Both show in tables, on axes and in the report. Nothing is converted.
+    pub fn describe(mut self, name: impl Into<String>, text: &str) -> Self {
+        self.descriptions.0.insert(name.into(), Description::new(text));
         self
     }
 

@@ -12,6 +12,7 @@ mod formula;
 mod independence;
 mod kernel;
 mod nataf;
+mod recipe;
 mod scenarios;
 mod student;
 mod time;
@@ -29,6 +30,7 @@ pub(crate) use fields::{Layout, Line, lines};
 pub use formula::{Formula, Inputs};
 pub(crate) use formula::{Scope, flatten};
 pub use kernel::Kernel;
+pub(crate) use recipe::Recipe;
 pub(crate) use scenarios::{ScenarioModel, ScenarioTree, Spot};
 pub(crate) use time::{Time, Timing};
 pub(crate) use variants::Extreme;
@@ -133,6 +135,11 @@ impl Model {
             .about("parameter")?;
         let param_names = params.names().to_vec();
         let scope = Scope::new(names.iter().chain(&param_names)).about("the model")?;
+        for name in recipe.descriptions.0.keys() {
+            if !scope.has(name) && !scope.has(&format!("{name}[0]")) {
+                scope.slots(std::slice::from_ref(name)).about("describe")?;
+            }
+        }
         let time = recipe.time.resolve(&names, &params, &scope)?;
         if let Some(time) = &time {
             params = params.with(position("parameter", &time.name, &param_names).about("time")?, time.end);

@@ -188,6 +188,7 @@ fn expand(problem: &Problem, order: Order) -> Result<MomentResult, Error> {
     let beta = mean / sd;
     let evaluations = surface.counts.values;
     Ok(MomentResult {
+        origin: Default::default(),
         method,
         limit: limit.name.clone(),
         beta,

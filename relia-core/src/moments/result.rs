@@ -1,7 +1,7 @@
 //! What a moment method found.
 
-use crate::output::{Presentation, Sheet, impl_result};
-use crate::problem::Accounted;
+use crate::output::{Figure, Presentation, Sheet, impl_result};
+use crate::problem::{Accounted, Origin, Problem};
 use crate::text::{index, number, probability};
 use crate::warning::Warning;
 
@@ -17,6 +17,8 @@ pub struct MomentResult {
     pub(super) sd: f64,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 impl MomentResult {
@@ -56,6 +58,8 @@ impl_result!(MomentResult);
 impl Presentation for MomentResult {
     fn sheet(&self) -> Sheet {
         Sheet::new(format!("{}: {}", self.method.to_uppercase(), self.limit), self.warnings())
+            .figure(Figure::approximate(self.pf(), self.beta(), &self.origin))
+            .citing(["Moments"])
             .fact("beta", index(self.beta()))
             .fact("pf", probability(self.pf()))
             .fact("mean of g", number(self.mean()))
@@ -70,5 +74,9 @@ impl Accounted for MomentResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
     }
 }

@@ -2,13 +2,16 @@
 
 use super::sheet::{DOUBT_HEADING, Sheet};
 
-pub(crate) const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1a1a1a;max-width:62em;margin:2em auto;padding:0 1em}\
-h2{border-bottom:1px solid #bbb;margin-top:1.6em}table{border-collapse:collapse;margin:.9em 0;font-variant-numeric:tabular-nums}\
-th,td{padding:.2em .8em;text-align:right;vertical-align:top;white-space:nowrap}thead th{border-bottom:1px solid #888}\
-.text{text-align:left;white-space:pre-wrap}tbody tr:nth-child(even){background:#f4f5f7}\
-.doubts{border:2px solid #d55e00;border-left-width:8px;background:#fdf3ec;padding:0 .8em}.note{color:#555}\
-svg{max-width:100%;height:auto}\
-figure{margin:1em 0;break-inside:avoid}footer{margin-top:2em;color:#666}";
+pub(crate) const STYLE: &str = include_str!("report.css");
+
+/// A word of more characters than this may be broken anywhere, so that its table still fits the page.
+const LONG_WORD: usize = 16;
+/// A figure of more characters than this, such as an interval, may be broken at a space.
+const LONG_FIGURE: usize = 12;
+/// A table of more columns than this is set smaller.
+const WIDE_TABLE: usize = 7;
+/// A table of up to this many rows is kept on one page.
+const SHORT_TABLE: usize = 20;
 
 pub(crate) fn escape(text: &str) -> String {
     let escaped = text
@@ -20,10 +23,23 @@ pub(crate) fn escape(text: &str) -> String {
     escaped.replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
+fn cell(tag: &str, text: &str, is_text: bool) -> String {
+    let has_long_word = text.split_whitespace().any(|word| word.chars().count() > LONG_WORD);
+    let wraps = !is_text && text.len() > LONG_FIGURE;
+    format!(
+        "<{tag}{}>{}</{tag}>",
+        classes([("text", is_text), ("wraps", wraps), ("long", has_long_word)]),
+        escape(text)
+    )
+}
+
+/// The attribute with those of these classes that apply.
+fn classes<const N: usize>(all: [(&str, bool); N]) -> String {
+    let own: Vec<&str> = all.into_iter().filter_map(|(class, applies)| applies.then_some(class)).collect();
+    if own.is_empty() { String::new() } else { format!(" class=\"{}\"", own.join(" ")) }
+}
+
 pub(crate) fn section(sheet: &Sheet) -> String {
-    let cell = |tag: &str, text: &str, is_text: bool| {
-        format!("<{tag}{}>{}</{tag}>", if is_text { " class=\"text\"" } else { "" }, escape(text))
-    };
     let mut html = format!("<h2>{}</h2>\n", escape(&sheet.title));
     if !sheet.doubts.is_empty() {
         html += &format!("<div class=\"doubts\">\n<p><b>{DOUBT_HEADING}</b></p>\n");
@@ -37,7 +53,7 @@ pub(crate) fn section(sheet: &Sheet) -> String {
             .facts
             .iter()
             .map(|(name, value)| format!("<tr>{}{}</tr>\n", cell("th", name, true), cell("td", value, true)));
-        html += &format!("<table>\n{}</table>\n", rows.collect::<String>());
+        html += &format!("<table class=\"short\">\n{}</table>\n", rows.collect::<String>());
     }
     for table in &sheet.tables {
         let head: String =
@@ -52,7 +68,8 @@ pub(crate) fn section(sheet: &Sheet) -> String {
             )
         };
         html += &format!(
-            "<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{}</tbody></table>\n",
+            "<table{}>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{}</tbody></table>\n",
+            classes([("short", table.rows.len() <= SHORT_TABLE), ("wide", table.columns.len() > WIDE_TABLE)]),
             table.rows.iter().map(row).collect::<String>()
         );
     }

@@ -2,14 +2,21 @@
 //!
 //! Nothing here knows any method. Each result implements [`Presentation`] in its own folder, and calls [`impl_result`].
 
+pub(crate) mod csv;
+mod figure;
 mod html;
 #[cfg(feature = "plot")]
 pub(crate) mod plot;
 mod problem;
+#[cfg(feature = "serde")]
+mod record;
 mod sheet;
 
+pub(crate) use figure::Figure;
 pub(crate) use html::{STYLE, escape, section};
 pub(crate) use problem::problem_sheet;
+#[cfg(feature = "serde")]
+pub(crate) use record::record;
 pub(crate) use sheet::{Sheet, Table};
 
 use crate::error::Error;
@@ -42,6 +49,13 @@ macro_rules! impl_result {
             /// as against a routine note.
             pub fn has_doubts(&self) -> bool {
                 $crate::warning::any_doubt(self.warnings())
+            }
+
+            /// For serde: the fields `has_doubts`, `warnings` with the [`record`](crate::Warning::record) of each, and
+            /// `result`, which is what this itself serialises as.
+            #[cfg(feature = "serde")]
+            pub fn record(&self) -> impl serde::Serialize + '_ {
+                $crate::output::record(self, self.warnings())
             }
         }
 

@@ -1,5 +1,7 @@
 //! A result laid out for reading. One sheet serves both `Display` and the HTML report.
 
+use super::Figure;
+use crate::description::Description;
 use crate::text::printable;
 use crate::warning::{Severity, Warning};
 use std::fmt;
@@ -29,6 +31,28 @@ impl Table {
         Self { columns: headings.map(column).into(), rows: rows.into_iter().map(Vec::from).collect() }
     }
 
+    /// Adds the unit and the description of what the first column names, unless no row has one.
+    pub(crate) fn described<'a>(mut self, of: impl Fn(&str) -> Option<&'a Description>) -> Self {
+        self.columns.insert(1, ("unit".into(), true));
+        self.columns.push(("description".into(), true));
+        for row in &mut self.rows {
+            let [unit, words] =
+                of(&row[0]).map(|own| [own.unit.clone(), own.words.clone()]).unwrap_or_default();
+            row.insert(1, unit);
+            row.push(words);
+        }
+        self.without_if_empty("unit").without_if_empty("description")
+    }
+
+    /// The same without the unit, for a table of figures that have none.
+    pub(crate) fn described_in_words<'a>(mut self, of: impl Fn(&str) -> Option<&'a Description>) -> Self {
+        self.columns.push(("description".into(), true));
+        for row in &mut self.rows {
+            row.push(of(&row[0]).map(|own| own.words.clone()).unwrap_or_default());
+        }
+        self.without_if_empty("description")
+    }
+
     /// Leaves out the column with this heading, if all its cells are empty.
     pub(crate) fn without_if_empty(mut self, heading: &str) -> Self {
         let place = self.columns.iter().rposition(|column| column.0 == heading);
@@ -42,14 +66,18 @@ impl Table {
 
 #[derive(Default)]
 pub struct Sheet {
-    pub(super) title: String,
+    pub(crate) title: String,
     pub(super) facts: Vec<(String, String)>,
     pub(super) tables: Vec<Table>,
     pub(super) remarks: Vec<String>,
     /// They stand above the figures.
-    pub(super) doubts: Vec<String>,
+    pub(crate) doubts: Vec<String>,
     /// The routine warnings, which stand last.
     pub(super) notes: Vec<String>,
+    /// For a report's summary, if the result gives the pf of its problem.
+    pub(crate) figure: Option<Figure>,
+    /// The methods behind it, whose sources a report gives.
+    pub(crate) methods: Vec<String>,
 }
 
 impl Sheet {
@@ -67,6 +95,15 @@ impl Sheet {
 
     pub(crate) fn fact(mut self, name: &str, value: impl ToString) -> Self {
         self.facts.push((name.into(), value.to_string()));
+        self
+    }
+
+    pub(crate) fn figure(self, figure: Figure) -> Self {
+        Self { figure: Some(figure), ..self }
+    }
+
+    pub(crate) fn citing(mut self, methods: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.methods.extend(methods.into_iter().map(Into::into));
         self
     }
 

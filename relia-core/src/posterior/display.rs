@@ -3,7 +3,7 @@
 use super::PosteriorResult;
 use crate::distribution::Distribution;
 use crate::model::Line;
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
 use crate::text::{digits, fixed, span};
 #[cfg(feature = "plot")]
 use crate::{output::plot::Plot, problem::Problem};
@@ -16,6 +16,17 @@ const MAX_PAIRED: usize = 20;
 impl_result!(PosteriorResult);
 
 impl PosteriorResult {
+    /// Each variable's mean and standard deviation as CSV, before and after the evidence.
+    pub fn to_csv(&self) -> String {
+        let rows = self.model.names().iter().enumerate().map(|(i, name)| {
+            let unit = self.model.description(name).map_or("", |own| &own.unit);
+            let [mean, sd] =
+                [Distribution::mean, Distribution::sd].map(|of| self.model.marginal(i).map(of).into());
+            [name.as_str().into(), unit.into(), mean, sd, self.mean(name).into(), self.sd(name).into()]
+        });
+        csv::table(["variable", "unit", "prior_mean", "prior_sd", "mean", "sd"], rows, self.warnings())
+    }
+
     /// The variables that are random, with those that the evidence has changed most first.
     pub(super) fn most_changed(&self) -> Vec<&str> {
         let change = |i: usize| {
@@ -78,6 +89,7 @@ impl Presentation for PosteriorResult {
             evidence.map_or_else(|| format!("exp({})", fixed(self.ln_evidence(), 2)), |own| digits(own, 3));
         let headings = ["<variable", "prior mean", "prior sd", "mean", "sd", "5 %", "95 %"];
         Sheet::new("Posterior", self.warnings())
+            .citing(["Updating"])
             .fact("probability or density of the evidence", evidence)
             .fact(
                 "samples",
@@ -85,7 +97,10 @@ impl Presentation for PosteriorResult {
             )
             .fact("evaluations", self.evaluations())
             .fact("seed", self.seed)
-            .table(Table::new(headings, self.model.lines().map(row)))
+            .table(
+                Table::new(headings, self.model.lines().map(row))
+                    .described(|name| self.model.description(name)),
+            )
             .table(Table::new(["<pair", "correlation"], self.strongest_pairs()))
     }
 

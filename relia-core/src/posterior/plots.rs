@@ -55,7 +55,7 @@ fn along_field(result: &PosteriorResult, field: &RandomField) -> Result<Plot, Er
     let [low, mean, high] = [-2.0, 0.0, 2.0].map(|sds| field_curve(field, &at(sds)));
     let band: Vec<_> = low.into_iter().chain(high.into_iter().rev()).collect();
     let (x, y) = (band.iter().map(|point| point.0), band.iter().map(|point| point.1));
-    Canvas::new(title, Axis::over("position", x), Axis::over(&field.name, y))
+    Canvas::new(title, Axis::over("position", x), Axis::over(&result.model.label(&field.name), y))
         .add(Mark::Areas(vec![band]), MIST, "two sd to each side")
         .add(Mark::Lines(vec![mean], 2), PALETTE[0], "mean")
         .draw()
@@ -103,7 +103,7 @@ impl Plot {
         let top = bars.iter().map(|own| own.2).chain(line.iter().map(|point| point.1)).fold(0.0, f64::max);
         Canvas::new(
             format!("Prior and posterior: {name}"),
-            Axis::exact(name, shown),
+            Axis::exact(&model.label(name), shown),
             Axis::exact("density", (0.0, 1.05 * top)),
         )
         .add(

@@ -12,6 +12,9 @@ pub(crate) trait Accounted {
     fn set_evaluations(&mut self, calls: u64);
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning>;
+
+    /// Tells it the problem that it is of, for its tables and for a report's summary.
+    fn set_origin(&mut self, _: &Problem) {}
 }
 
 /// The setter of a budget, for a method that is no sampler and has a field `max_evaluations`.
@@ -73,6 +76,13 @@ impl Problem {
         run: impl FnOnce(&Problem) -> Result<R, Error>,
     ) -> Result<R, Error> {
         check_budget(budget, method)?;
+        let run = |problem: &Problem| {
+            let mut outcome = run(problem);
+            if let Ok(result) = &mut outcome {
+                result.set_origin(self);
+            }
+            outcome
+        };
         if !self.all_limits().any(|limit| limit.is_external) {
             return run(self);
         }

@@ -73,6 +73,7 @@ impl Problem {
             learnt
         };
         Self {
+            wording: self.wording.clone(),
             model: self.model.clone(),
             limits: self.members().zip(replacements).map(replace).collect(),
             evidence: self.evidence.clone(),

@@ -4,6 +4,7 @@ use super::composed::{Argument, Call, Composed};
 use super::evaluator::{Batch, Evaluator, Request};
 use super::traced::{Differenced, Traced};
 use super::{BlackBox, Facts, Learnt};
+use crate::description::Description;
 use crate::error::{About, Error};
 use crate::external::{Account, Purpose, Runner, Stop};
 use crate::model::{Formula, Model, Scope};
@@ -20,6 +21,7 @@ pub struct Limit {
     pub(crate) name: String,
     /// g as the user typed it, or a description of it.
     pub(crate) source: String,
+    pub(crate) description: Option<Description>,
     inputs: Vec<String>,
     /// Where each input stands among the model's variables and parameters, once bound.
     pub(super) slots: Vec<usize>,
@@ -38,6 +40,12 @@ impl Limit {
     /// Names a limit state.
     pub fn new(name: impl Into<String>, g: impl Into<Limit>) -> Self {
         Self { name: name.into(), ..g.into() }
+    }
+
+    /// Says what the limit stands for, as a doc comment does in `problem!`. The unit of g goes last, in brackets.
+    #[must_use]
+    pub fn describe(self, text: &str) -> Self {
+        Self { description: Some(Description::new(text)), ..self }
     }
 
     /// Lets the formula take the outputs of this model, by their names. It is the `external` statement, for a problem
@@ -73,7 +81,7 @@ impl Limit {
             format!("{}\nwith {} from {:?}", self.source, crate::text::list(&call.outputs), call.model);
         let is_argument = |name: &String| call.arguments.iter().any(|own| own.names().contains(name));
         let ignored = self.ignored.iter().filter(|name| !is_argument(name)).cloned().collect();
-        Self { name: self.name, ignored, ..Self::of(inputs, source, composed) }
+        Self { name: self.name, description: self.description, ignored, ..Self::of(inputs, source, composed) }
     }
 
     /// The limit `g` that an evaluator computes from these inputs.
@@ -81,6 +89,7 @@ impl Limit {
         Self {
             name: "g".into(),
             source,
+            description: None,
             inputs,
             slots: Vec::new(),
             ignored: Vec::new(),
@@ -154,6 +163,28 @@ impl Limit {
         };
         let own = |call: &Call| (Arc::as_ptr(&call.model.runner), call.arguments.iter().map(text).collect());
         composed.calls.iter().map(own).collect()
+    }
+
+    /// Each model that it calls, with what that is given and the names of its outputs.
+    pub(crate) fn models_called(&self) -> Vec<(&Runner, Vec<String>, &[String])> {
+        let arguments = self.distinct_calls().into_iter().map(|own| own.1);
+        match self.composed() {
+            Some(own) => own
+                .calls
+                .iter()
+                .zip(arguments)
+                .map(|(call, given)| (&*call.model.runner, given, &call.outputs[..]))
+                .collect(),
+            None => {
+                let outputs = std::slice::from_ref(&self.name);
+                self.runners()
+                    .into_iter()
+                    .zip(arguments)
+                    .take(1)
+                    .map(|(runner, given)| (&**runner, given, outputs))
+                    .collect()
+            }
+        }
     }
 
     pub(super) fn account(&self) -> Option<&Arc<Account>> {

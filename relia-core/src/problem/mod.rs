@@ -22,6 +22,7 @@ mod learnt;
 mod limit;
 mod limit_state;
 mod noise;
+mod origin;
 mod outputs;
 mod parts;
 mod recording;
@@ -49,6 +50,7 @@ pub(crate) use learnt::{Learnt, LearntLimit};
 pub use limit::Limit;
 pub use limit_state::LimitState;
 pub(crate) use noise::Measured;
+pub(crate) use origin::Origin;
 pub(crate) use parts::{Input, LimitFormula, ModelCall, Parts, Term};
 pub(crate) use rehearsal::UNTIL_DONE;
 pub use scenario::Scenario;
@@ -72,6 +74,7 @@ pub struct Problem {
     evidence: Option<Arc<evidence::Known>>,
     /// What the system leaves out, and the doubts about its formulas.
     pub(crate) warnings: Arc<[Warning]>,
+    wording: Arc<origin::Wording>,
 }
 
 impl Problem {
@@ -142,7 +145,17 @@ impl Problem {
         warnings.extend((!names.is_empty()).then_some(Warning::UnusedLimits { names }));
         merge(&mut warnings, members.iter().flat_map(|&k| limits[k].doubts.iter().cloned()));
         merge(&mut warnings, evidence.iter().flat_map(|known| known.doubts.iter().cloned()));
-        Self { model, limits: limits.into(), tree: Arc::new(tree), evidence, warnings: warnings.into() }
+        let statements =
+            evidence.iter().flat_map(|known| known.statements.iter()).map(|own| own.text.as_str());
+        let wording = Arc::new(origin::Wording::new(&limits, &tree, statements));
+        Self {
+            model,
+            limits: limits.into(),
+            tree: Arc::new(tree),
+            evidence,
+            warnings: warnings.into(),
+            wording,
+        }
     }
 
     /// The variables and parameters.

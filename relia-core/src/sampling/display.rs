@@ -1,7 +1,8 @@
 //! A sampler's result for people.
 
+use super::MonteCarlo;
 use super::result::SamplingResult;
-use crate::output::{Presentation, Sheet, impl_result};
+use crate::output::{Figure, Presentation, Sheet, impl_result};
 use crate::text::{digits, fixed, or_dash, range, rough_probability};
 #[cfg(feature = "plot")]
 use crate::{output::plot::Plot, problem::Problem};
@@ -10,7 +11,10 @@ impl_result!(SamplingResult);
 
 impl Presentation for SamplingResult {
     fn sheet(&self) -> Sheet {
+        // Plain sampling is named after its kind of points.
+        let method = if self.method == MonteCarlo::METHOD { MonteCarlo::METHOD } else { self.method };
         estimate_sheet(self.method.name(), self)
+            .citing([method.name()])
             .fact("samples", self.samples())
             .fact("evaluations", self.evaluations())
             .fact("seed", self.seed)
@@ -24,7 +28,9 @@ impl Presentation for SamplingResult {
 
 /// A sheet with the estimate and its error.
 pub(crate) fn estimate_sheet(title: &str, result: &SamplingResult) -> Sheet {
+    let figure = Figure::approximate(result.pf(), result.beta(), &result.origin);
     Sheet::new(title, result.warnings())
+        .figure(Figure { interval: Some(result.confidence_interval(0.95)), ..figure })
         .fact("pf", rough_probability(result.pf()))
         .fact("95 % interval", range(result.confidence_interval(0.95)))
         .fact("cov", or_dash(Some(result.cov()).filter(|cov| cov.is_finite()), |cov| digits(cov, 2)))

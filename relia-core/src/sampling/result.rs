@@ -3,7 +3,7 @@
 use super::method::Method;
 use super::progress::Progress;
 use crate::named::Named;
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Origin, Problem};
 use crate::warning::Warning;
 use crate::weighted::WeightedSamples;
 
@@ -33,6 +33,8 @@ pub struct SamplingResult {
     pub(crate) undefined: Option<UndefinedSamples>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub(super) failures: Option<WeightedSamples>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 impl SamplingResult {
@@ -96,7 +98,18 @@ impl SamplingResult {
         warnings: Vec<Warning>,
     ) -> Self {
         let beta = crate::numeric::normal::index(last.pf);
-        Self { method, beta, last, seed, trace, warnings, heaviest: 0.0, undefined: None, failures: None }
+        Self {
+            origin: Default::default(),
+            method,
+            beta,
+            last,
+            seed,
+            trace,
+            warnings,
+            heaviest: 0.0,
+            undefined: None,
+            failures: None,
+        }
     }
 
     pub(crate) fn was_cancelled(&self) -> bool {
@@ -111,5 +124,9 @@ impl Accounted for SamplingResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
     }
 }

@@ -2,7 +2,7 @@
 
 use super::SormResult;
 use crate::form::{with_design_points, with_scenarios};
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Figure, Presentation, Sheet, Table, impl_result};
 use crate::text::{fixed, index, list, or_dash, probability};
 #[cfg(feature = "plot")]
 use crate::{
@@ -11,6 +11,13 @@ use crate::{
 };
 
 impl_result!(SormResult);
+
+impl SormResult {
+    /// The design point as CSV, with a row for each variable.
+    pub fn to_csv(&self) -> String {
+        self.form().design_point_csv(self.warnings())
+    }
+}
 
 impl Presentation for SormResult {
     fn sheet(&self) -> Sheet {
@@ -27,6 +34,8 @@ impl Presentation for SormResult {
             None => "FORM: there are no curvatures",
         };
         let mut sheet = Sheet::new(format!("SORM: {}", first.limit()), self.warnings())
+            .figure(Figure::approximate(self.pf(), self.beta(), &first.origin))
+            .citing(["FORM", "SORM"])
             .fact("pf", format!("{} ({source})", probability(self.pf())))
             .fact("beta", format!("{} (FORM), {} (generalised)", index(first.beta()), index(self.beta())));
         if first.design_points().len() > 1 {

@@ -3,7 +3,7 @@
 use super::scenarios::Sums;
 use crate::form::FormResult;
 use crate::numeric::{normal, paraboloid};
-use crate::problem::{Accounted, Scenario};
+use crate::problem::{Accounted, Problem, Scenario};
 use crate::warning::Warning;
 
 /// The result of [`Sorm`](crate::Sorm). A formula that does not apply gives `None`, with a warning.
@@ -108,5 +108,9 @@ impl Accounted for SormResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.form.set_origin(problem);
     }
 }

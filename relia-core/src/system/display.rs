@@ -2,7 +2,7 @@
 
 use super::{Mode, SystemResult};
 use crate::form::{components_table, with_scenarios};
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Figure, Presentation, Sheet, Table, csv, impl_result};
 use crate::text::{fixed, index, list, or_dash, percent, probability, range};
 #[cfg(feature = "plot")]
 use crate::{
@@ -18,6 +18,19 @@ const MAX_MODES: usize = 20;
 impl_result!(SystemResult);
 
 impl SystemResult {
+    /// The modes as CSV, each with its limits between plus signs.
+    pub fn to_csv(&self) -> String {
+        let row = |mode: &Mode| {
+            [
+                mode.limits().join(" + ").as_str().into(),
+                mode.joint_beta().into(),
+                mode.pf().into(),
+                mode.share().into(),
+            ]
+        };
+        csv::table(["mode", "beta", "pf", "share"], self.modes().iter().map(row), self.warnings())
+    }
+
     /// The terms of a field are given together, by their length.
     fn alpha_in_words(&self) -> String {
         let alpha = self.alpha();
@@ -37,14 +50,12 @@ impl Presentation for SystemResult {
     fn sheet(&self) -> Sheet {
         let mut limits = components_table(self.components());
         if self.components().len() <= MAX_CORRELATED {
-            limits
-                .columns
-                .extend(self.components().iter().map(|form| (format!("rho, {}", form.limit()), false)));
-            limits
-                .rows
-                .iter_mut()
-                .zip(self.correlation().row_iter())
-                .for_each(|(row, rhos)| row.extend(rhos.iter().map(|&rho| fixed(rho, 4))));
+            // They follow the limit, its beta and its pf, and come before any description.
+            let headings = self.components().iter().map(|form| (format!("rho, {}", form.limit()), false));
+            limits.columns.splice(3..3, headings);
+            for (row, rhos) in limits.rows.iter_mut().zip(self.correlation().row_iter()) {
+                row.splice(3..3, rhos.iter().map(|&rho| fixed(rho, 4)));
+            }
         }
         let mode = |mode: &Mode| {
             let name = |limit: &String| {
@@ -64,7 +75,9 @@ impl Presentation for SystemResult {
         } else {
             "<mode".into()
         };
-        let sheet = Sheet::new(format!("System FORM: {}", self.system), self.warnings());
+        let sheet = Sheet::new(format!("System FORM: {}", self.system), self.warnings())
+            .figure(Figure::approximate(self.pf(), self.beta(), &self.origin))
+            .citing(["FORM", "SystemForm"]);
         with_scenarios(sheet, self.scenarios(), self.scenarios())
             .fact("pf", probability(self.pf()))
             .fact("beta", index(self.beta()))

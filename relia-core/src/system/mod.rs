@@ -195,6 +195,7 @@ impl SystemForm {
         let has_own_beta =
             analysis.components.len() == 1 && (polyhedra.concat().len() == 1 || pf.value == 0.0);
         Ok(SystemResult {
+            origin: Default::default(),
             system: problem.describe_system(),
             beta: if has_own_beta { polyhedra[0][0].offset } else { normal::index(pf.value) },
             pf,

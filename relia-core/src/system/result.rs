@@ -4,7 +4,7 @@ use crate::form::FormResult;
 use crate::model::Model;
 use crate::multinormal::Integral;
 use crate::named::Named;
-use crate::problem::{Accounted, Scenario};
+use crate::problem::{Accounted, Origin, Problem, Scenario};
 use crate::warning::Warning;
 use nalgebra::DMatrix;
 
@@ -98,6 +98,8 @@ pub struct SystemResult {
     pub(super) scenarios: Vec<Scenario>,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 impl SystemResult {
@@ -183,5 +185,10 @@ impl Accounted for SystemResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
+        self.components.iter_mut().for_each(|own| own.origin.borrow_from(problem));
     }
 }

@@ -39,6 +39,7 @@ impl SystemForm {
         let axes = sum.terms[0].scenario.model.axis_names();
         let error = |own: &SystemResult| own.pf.value + own.pf.error;
         Ok(SystemResult {
+            origin: Default::default(),
             system: problem.describe_system(),
             beta: normal::index(sum.pf),
             pf: Integral { value: sum.pf, error: (sum.total(error) - sum.pf).max(0.0) },

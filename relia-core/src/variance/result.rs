@@ -1,7 +1,7 @@
 //! What a global sensitivity analysis found.
 
 use super::estimator::{Index, Indices, Row};
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Origin, Problem};
 use crate::sampling::batch_interval;
 use crate::warning::Warning;
 
@@ -20,6 +20,8 @@ pub struct GlobalSensitivityResult {
     evaluations: u64,
     pub(super) seed: u64,
     warnings: Vec<Warning>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 impl Index {
@@ -38,7 +40,16 @@ impl GlobalSensitivityResult {
         warnings: Vec<Warning>,
     ) -> Self {
         let Indices { rows, variance, evaluations, .. } = indices;
-        Self { subject, is_of_failure, rows, variance, evaluations, seed, warnings }
+        Self {
+            origin: Default::default(),
+            subject,
+            is_of_failure,
+            rows,
+            variance,
+            evaluations,
+            seed,
+            warnings,
+        }
     }
 
     fn row(&self, input: &str) -> Option<&Row> {
@@ -93,5 +104,9 @@ impl Accounted for GlobalSensitivityResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
     }
 }

@@ -1,6 +1,7 @@
 //! `problem!`: expands to the same builder calls that a user could write.
 
 mod check;
+mod comments;
 mod evidence;
 mod external;
 mod field;
@@ -59,12 +60,13 @@ pub(crate) fn expand(input: TokenStream) -> syn::Result<TokenStream> {
     let mut steps: Vec<_> = (0..all.params.len()).map(|index| this.param(index)).collect();
     steps.extend(all.variables.iter().enumerate().map(|(index, variable)| this.variable(index, variable)));
     steps.extend(all.pairs.iter().enumerate().map(|(index, pair)| this.pair(index, pair)));
+    steps.extend(all.comments.of_inputs());
     let calls: Vec<_> =
         all.externals.iter().enumerate().map(|(index, own)| this.external(index, own)).collect();
     let limits: Vec<_> = (0..all.limits.len()).map(|index| this.limit(index)).collect();
     let evidence: Vec<_> =
         all.evidence.iter().enumerate().map(|(index, own)| this.evidence(index, own)).collect();
-    let warnings = unused_variables(&this.scope);
+    let warnings = unused_variables(&this.scope).into_iter().chain(all.comments.warnings());
     let Expander { errors, eager, formulas, .. } = this;
     errors.finish()?;
 
@@ -205,8 +207,9 @@ impl Expander<'_> {
     fn limit(&mut self, index: usize) -> TokenStream {
         let (name, expr) = &self.scope.statements.limits[index];
         body::check_is_margin(&[Stmt::Expr(expr.clone(), None)], &mut self.errors);
+        let description = self.scope.statements.comments.of_limit(name);
         let (formula, name, root) = (self.formula(expr, Site::Limit(index)), name_of(name), &self.root);
-        quote!(#root::Limit::new(#name, #formula))
+        quote!(#root::Limit::new(#name, #formula) #description)
     }
 
     fn variable(&mut self, index: usize, variable: &Variable) -> TokenStream {

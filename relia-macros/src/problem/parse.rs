@@ -1,5 +1,6 @@
 //! The statements of `problem!`.
 
+use super::comments::Comments;
 use super::evidence::Group;
 use super::external::External;
 use super::time::Timing;
@@ -24,6 +25,7 @@ pub(super) struct Statements {
     pub(super) systems: Vec<(Ident, Expr)>,
     /// For each `let`: how many variables, parameters, pairs, limits, externals and groups of evidence come before it.
     pub(super) places: Vec<[usize; 6]>,
+    pub(super) comments: Comments,
 }
 
 pub(super) struct Variable {
@@ -245,6 +247,7 @@ impl Parse for Statements {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let mut all = Self::default();
         while !input.is_empty() {
+            all.comments.read(input)?;
             if input.peek(Token![let]) {
                 if let Stmt::Local(local) = input.parse()? {
                     all.lets.push(local);
@@ -270,7 +273,7 @@ impl Parse for Statements {
                 all.keyword_statement(input)?;
             }
             if !input.is_empty() {
-                input.parse::<Token![;]>()?;
+                all.comments.last_end = Some(input.parse::<Token![;]>()?.span);
             }
         }
         Ok(all)

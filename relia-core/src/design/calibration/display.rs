@@ -1,7 +1,7 @@
 //! A calibration's result for people.
 
 use super::result::{CalibrationResult, Outcome};
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
 use crate::text::{fixed, percent};
 #[cfg(feature = "plot")]
 use crate::{output::plot::Plot, problem::Problem};
@@ -33,6 +33,19 @@ impl Presentation for CalibrationResult {
 }
 
 impl CalibrationResult {
+    /// Every situation as CSV, with its share of the weight, and its β before and after.
+    pub fn to_csv(&self) -> String {
+        let rows = self.situations.iter().enumerate().map(|(k, name)| {
+            [
+                name.as_str().into(),
+                self.weights[k].into(),
+                self.before.betas[k].into(),
+                self.after.betas[k].into(),
+            ]
+        });
+        csv::table(["situation", "weight", "beta_before", "beta_after"], rows, self.warnings())
+    }
+
     /// The sheet that lists the situations at these `places`.
     fn sheet_of(&self, heading: &str, places: &[usize]) -> Sheet {
         let is_rounded = self.unrounded != self.after.factors;
@@ -65,6 +78,8 @@ impl CalibrationResult {
             ]
         };
         Sheet::new(format!("Calibration, by {}", self.method), self.warnings())
+            .citing(["Calibration"])
+            .citing(self.method.split(" and "))
             .fact("target beta", fixed(self.target, 3))
             .fact("situations", self.situations.len())
             .table(factors.without_if_empty("unrounded"))

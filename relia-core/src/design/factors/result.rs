@@ -2,8 +2,8 @@
 
 use crate::form::FormResult;
 use crate::model::Line;
-use crate::output::{Presentation, Sheet, Table, impl_result};
-use crate::problem::Accounted;
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
+use crate::problem::{Accounted, Problem};
 use crate::text::{fixed, index, number, or_dash};
 use crate::warning::Warning;
 
@@ -97,6 +97,26 @@ impl FactorsResult {
 
 impl_result!(FactorsResult);
 
+impl FactorsResult {
+    /// The table as CSV.
+    pub fn to_csv(&self) -> String {
+        let row = |own: &Factor| {
+            let unit = self.form().origin.of_input(own.name()).map_or("", |own| &own.unit);
+            let role = if own.is_load() { "load" } else { "resistance" };
+            [
+                own.name().into(),
+                unit.into(),
+                role.into(),
+                own.characteristic().into(),
+                own.design().into(),
+                own.factor().into(),
+            ]
+        };
+        let headings = ["variable", "unit", "acts_as", "characteristic", "design", "factor"];
+        csv::table(headings, self.table().iter().map(row), self.warnings())
+    }
+}
+
 impl Presentation for FactorsResult {
     fn sheet(&self) -> Sheet {
         let row = |row: &Factor| {
@@ -118,11 +138,15 @@ impl Presentation for FactorsResult {
         let shown =
             |line: Line| line.variables().find(|i| furthest.contains(i)).unwrap_or(line.variables().start);
         let sheet = Sheet::new(format!("Partial factors: {}", self.form().limit()), self.warnings())
+            .citing(["FORM", "Partial factors"])
             .fact("beta", index(self.form().beta()))
-            .table(Table::new(
-                ["<variable", "<acts as", "characteristic", "design", "factor", "difference"],
-                self.form().lines().map(|line| row(&self.table()[shown(line)])),
-            ));
+            .table(
+                Table::new(
+                    ["<variable", "<acts as", "characteristic", "design", "factor", "difference"],
+                    self.form().lines().map(|line| row(&self.table()[shown(line)])),
+                )
+                .described(|name| self.form().origin.of_input(name)),
+            );
         if furthest.is_empty() {
             sheet
         } else {
@@ -138,5 +162,9 @@ impl Accounted for FactorsResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.form.origin.borrow_from(problem);
     }
 }

@@ -6,7 +6,7 @@ use crate::design::solution::{Solution, solution_getters};
 use crate::form::{components_table, with_design_points};
 use crate::numeric::normal;
 use crate::output::{Presentation, Sheet, impl_result};
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Problem};
 use crate::sampling::batch_interval;
 use crate::text::{digits, fixed, index, probability, rough_probability};
 use crate::warning::Warning;
@@ -98,11 +98,13 @@ impl Presentation for InverseResult {
             true => format!("Inverse {}: {}", self.method, self.form().limit()),
             false => format!("Inverse, by {}: {}", self.method, self.subject),
         };
-        let mut sheet = Sheet::new(title, self.warnings());
+        let mut sheet = Sheet::new(title, self.warnings()).citing([self.method]);
+        let unit = self.form().origin.of_input(&self.param).map_or("", |own| &own.unit);
+        let with_unit = |text: String| format!("{text} {unit}").trim_end().to_owned();
         if let Some((low, high)) = self.value_interval(0.95) {
             sheet = sheet
-                .fact(&self.param, digits(self.value(), 5))
-                .fact("95 % interval", format!("{} to {}", digits(low, 5), digits(high, 5)))
+                .fact(&self.param, with_unit(digits(self.value(), 5)))
+                .fact("95 % interval", with_unit(format!("{} to {}", digits(low, 5), digits(high, 5))))
                 .fact("beta", fixed(self.beta(), 3))
                 .fact("pf", rough_probability(self.pf()));
             if let Some(assessment) = self.assessment() {
@@ -111,7 +113,7 @@ impl Presentation for InverseResult {
             return sheet.fact("evaluations", self.evaluations());
         }
         sheet = sheet
-            .fact(&self.param, digits(self.value(), 7))
+            .fact(&self.param, with_unit(digits(self.value(), 7)))
             .fact("beta", index(self.beta()))
             .fact("pf", probability(self.pf()));
         match self.system() {
@@ -128,5 +130,9 @@ impl Accounted for InverseResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         self.solution.warnings_mut()
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.solution.form.origin.borrow_from(problem);
     }
 }

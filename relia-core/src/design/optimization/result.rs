@@ -3,8 +3,8 @@
 use crate::form::{FormResult, components_table};
 use crate::named::Named;
 use crate::numeric::normal;
-use crate::output::{Presentation, Sheet, Table, impl_result};
-use crate::problem::Accounted;
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
+use crate::problem::{Accounted, Origin, Problem};
 use crate::text::{digits, fixed, or_dash, rough_probability};
 use crate::warning::Warning;
 
@@ -23,6 +23,8 @@ pub struct OptimizationResult {
     pub(super) forms: Vec<FormResult>,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 /// The β of one limit, or of the system, at the design found.
@@ -83,16 +85,32 @@ impl OptimizationResult {
 
 impl_result!(OptimizationResult);
 
+impl OptimizationResult {
+    /// The parameters at the optimum, as CSV.
+    pub fn to_csv(&self) -> String {
+        let rows = self.params().pairs().map(|(name, value)| {
+            [name.into(), self.origin.of_input(name).map_or("", |own| &own.unit).into(), value.into()]
+        });
+        csv::table(["parameter", "unit", "value"], rows, self.warnings())
+    }
+}
+
 impl Presentation for OptimizationResult {
     fn sheet(&self) -> Sheet {
-        let mut sheet = Sheet::new("Optimisation", self.warnings()).fact("cost", digits(self.cost(), 6));
+        let mut sheet = Sheet::new("Optimisation", self.warnings())
+            .citing(["Optimisation"])
+            .citing(self.reached.iter().map(|own| own.method))
+            .fact("cost", digits(self.cost(), 6));
         if let Some(cost) = self.expected_failure_cost {
             sheet = sheet.fact("of that, pf times the cost of failure", digits(cost, 4));
         }
-        sheet = sheet.table(Table::new(
-            ["<parameter", "value"],
-            self.params().pairs().map(|(name, value)| [name.into(), digits(value, 6)]),
-        ));
+        sheet = sheet.table(
+            Table::new(
+                ["<parameter", "value"],
+                self.params().pairs().map(|(name, value)| [name.into(), digits(value, 6)]),
+            )
+            .described(|name| self.origin.of_input(name)),
+        );
         if self.ignores_system {
             let remark = "Each limit is held on its own, and the system's beta may be lower. `system_target_beta` holds the whole.";
             sheet = sheet.remark(remark.into());
@@ -122,5 +140,10 @@ impl Accounted for OptimizationResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
+        self.forms.iter_mut().for_each(|own| own.origin.borrow_from(problem));
     }
 }

@@ -63,6 +63,7 @@ impl Optimization {
         let expected_failure_cost =
             loss.zip(system).map(|(loss, system)| loss.value * normal::cdf(-system.beta));
         Ok(OptimizationResult {
+            origin: Default::default(),
             cost: space.cost_at(&costs.direct, &outcome.y)?.value + expected_failure_cost.unwrap_or(0.0),
             expected_failure_cost,
             params,
@@ -96,6 +97,9 @@ impl Optimization {
             let solver = Solver::new(self.method.as_ref(), &problem, "Optimization")?;
             Ok(Requirement::new(problem, limit.map(String::from), beta, solver))
         };
+        if let Some(target) = self.system_target {
+            target.checked("system_target_beta", "system_target_pf").about("Optimization")?;
+        }
         let watches_system = self.system_target.is_some() || self.failure_cost.is_some();
         if !watches_system && targets.iter().all(Option::is_none) {
             let advice = "call `target_beta` or `target_pf` for each limit, `system_target_beta` for the whole, or `failure_cost`";

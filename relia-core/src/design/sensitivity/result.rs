@@ -5,8 +5,8 @@ use crate::design::solution::{Solution, solution_getters};
 use crate::model::Line;
 use crate::named::Named;
 use crate::numeric::normal;
-use crate::output::{Presentation, Sheet, Table, impl_result};
-use crate::problem::Accounted;
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
+use crate::problem::{Accounted, Problem};
 use crate::sampling::batch_interval;
 use crate::text::{digits, fixed, index, number, or_dash};
 use crate::warning::Warning;
@@ -152,6 +152,19 @@ impl SensitivityResult {
 
 impl_result!(SensitivityResult);
 
+impl SensitivityResult {
+    /// The table as CSV. A sampled derivative of β has the ends of its 95 % interval.
+    pub fn to_csv(&self) -> String {
+        let row = |own: &Derivative| {
+            let (low, high) = own.of_beta_interval(0.95).unzip();
+            let [value, of_beta, of_pf] = [own.value(), own.of_beta(), own.of_pf()].map(Into::into);
+            [own.name().into(), value, of_beta, low.into(), high.into(), of_pf, own.elasticity().into()]
+        };
+        let headings = ["quantity", "value", "d_beta", "d_beta_low", "d_beta_high", "d_pf", "elasticity"];
+        csv::table(headings, self.table().iter().map(row), self.warnings())
+    }
+}
+
 impl Presentation for SensitivityResult {
     fn sheet(&self) -> Sheet {
         let row = |row: &Derivative| {
@@ -181,9 +194,18 @@ impl Presentation for SensitivityResult {
         };
         let headings = ["<quantity", "value", "d beta", "95 % interval", "d pf", "elasticity"];
         let lines = self.form().lines().filter(|_| !self.omission.is_empty());
+        let of = |key: &str| {
+            let variable = key.strip_suffix(".mean").or(key.strip_suffix(".sd"));
+            self.form().origin.of_input(variable.unwrap_or(key))
+        };
         Sheet::new(title, self.warnings())
+            .citing(["Sensitivity", self.method])
             .fact("beta", if self.solution.is_sampled() { fixed(beta, 3) } else { index(beta) })
-            .table(Table::new(headings, self.table().iter().map(row)).without_if_empty("95 % interval"))
+            .table(
+                Table::new(headings, self.table().iter().map(row))
+                    .without_if_empty("95 % interval")
+                    .described(of),
+            )
             .table(Table::new(["<variable", "omission factor", "beta if fixed"], lines.map(omitted)))
     }
 }
@@ -195,5 +217,9 @@ impl Accounted for SensitivityResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         self.solution.warnings_mut()
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.solution.form.origin.borrow_from(problem);
     }
 }

@@ -1,10 +1,9 @@
 //! A sweep as a table, and as CSV.
 
 use super::{SweepPoint, SweepResult};
-use crate::output::{Presentation, Sheet, Table, impl_result};
+use crate::output::{Presentation, Sheet, Table, csv, impl_result};
 use crate::text::csv_text;
 use crate::text::{digits, fixed, index, number, or_dash, probability, range, rough_probability};
-use crate::warning::Severity;
 #[cfg(feature = "plot")]
 use crate::{output::plot::Plot, problem::Problem};
 
@@ -42,14 +41,15 @@ impl Presentation for SweepResult {
             ["", "beta", "pf", "95 % interval", "slope of pf", "<"],
             self.points().iter().map(row),
         );
-        table.columns[0].0.clone_from(&self.param);
+        let unit = self.origin.of_input(&self.param).filter(|own| !own.unit.is_empty());
+        table.columns[0].0 = unit.map_or(self.param.clone(), |own| format!("{} [{}]", self.param, own.unit));
         let table = table.without_if_empty("95 % interval");
         let by = if matches!(self.method, "FORM" | "SORM") {
             String::new()
         } else {
             format!(", by {}", self.method)
         };
-        Sheet::new(format!("Sweep of {}{by}", self.param), self.warnings()).table(table)
+        Sheet::new(format!("Sweep of {}{by}", self.param), self.warnings()).citing([self.method]).table(table)
     }
 
     #[cfg(feature = "plot")]
@@ -72,14 +72,12 @@ impl SweepResult {
         for point in self.points() {
             let numbers = [Some(point.value()), point.beta(), point.pf(), point.pf_slope()]
                 .map(|value| value.map_or(String::new(), |v| format!("{v:?}")));
-            let mut warnings = point.warnings().to_vec();
-            warnings.sort_by_key(|warning| std::cmp::Reverse(warning.severity()));
             let error = point.error().map(|error| format!("{error:#}"));
-            let marked = warnings.iter().map(|warning| match warning.severity() {
-                Severity::Doubt => format!("!! {warning}"),
-                Severity::Note => warning.to_string(),
-            });
-            let notes: Vec<_> = error.into_iter().chain(marked).collect();
+            let notes: Vec<_> = error
+                .into_iter()
+                .chain([csv::note(point.warnings())])
+                .filter(|own| !own.is_empty())
+                .collect();
             let ends = match point.confidence_interval(0.95) {
                 Some((low, high)) => format!(",{low:?},{high:?}"),
                 None if is_sampled => ",,".into(),

@@ -111,6 +111,7 @@ impl Sweep {
             points.iter().filter(|point| point.error.is_some()).map(|point| point.value).collect();
         merge(&mut warnings, (!values.is_empty()).then_some(Warning::FailedPoints { values }));
         Ok(SweepResult {
+            origin: Default::default(),
             param: self.param.clone(),
             method: course.solver.method.name(),
             points,

@@ -43,7 +43,7 @@ impl Plot {
         let (xs, ys): (Vec<_>, Vec<_>) = points.iter().copied().unzip();
         let paths = points.split(|point| !point.1.is_finite()).map(Vec::from).collect();
         points.truncate(if points.len() > 100 { 0 } else { 100 });
-        Canvas::new(title, Axis::over(&result.param, xs), axis(ys))
+        Canvas::new(title, Axis::over(&result.origin.label(&result.param), xs), axis(ys))
             .add(Mark::Lines(paths, 2), PALETTE[0], "")
             .add(Mark::Dots(points, 3), PALETTE[0], "")
             .draw()

@@ -5,7 +5,7 @@ use crate::design::solution::Solution;
 use crate::error::Error;
 use crate::form::FormResult;
 use crate::numeric::normal;
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Origin, Problem};
 use crate::sampling::batch_interval;
 use crate::warning::{Warning, any_doubt};
 
@@ -130,6 +130,8 @@ pub struct SweepResult {
     pub(super) points: Vec<SweepPoint>,
     pub(super) evaluations: u64,
     pub(super) warnings: Vec<Warning>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) origin: Origin,
 }
 
 impl SweepResult {
@@ -156,5 +158,9 @@ impl Accounted for SweepResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.origin = problem.origin();
     }
 }

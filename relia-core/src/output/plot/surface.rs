@@ -309,7 +309,7 @@ impl Slice<'_> {
                 [(score - 1.0).min(-3.5), (score + 1.0).max(3.5)].map(|u| distribution.from_standard(u))
             },
         );
-        Axis::over(&model.names()[i], ends)
+        Axis::over(&model.label(&model.names()[i]), ends)
     }
 
     /// The point of standard space under a point of the picture, if it lies in the support.

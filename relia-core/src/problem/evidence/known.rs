@@ -18,7 +18,7 @@ const MAX_VARIABLES: f64 = 1000.0;
 
 #[derive(Clone)]
 pub(crate) struct Known {
-    pub(super) statements: Arc<[Evidence]>,
+    pub(in crate::problem) statements: Arc<[Evidence]>,
     /// The margins that are above zero, and then the log-likelihood if there are measurements. The margins are those of the
     /// `given` statements, and those that keep a reading within its family's support.
     pub(in crate::problem) limits: Vec<Limit>,

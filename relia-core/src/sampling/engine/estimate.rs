@@ -212,6 +212,7 @@ impl<'a> Estimate<'a> {
         });
         let mean = self.sampled().mean;
         SamplingResult {
+            origin: Default::default(),
             method: self.plan.method,
             beta: if self.is_complement() { normal::quantile(mean) } else { normal::index(mean) },
             last,

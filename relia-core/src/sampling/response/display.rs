@@ -13,6 +13,7 @@ impl Presentation for ResponseResult {
         let quantiles = [0.001, 0.01, 0.05, 0.5, 0.95, 0.99, 0.999]
             .map(|p| [fixed(p, 3), or_dash(self.checked_quantile(p).ok(), number)]);
         Sheet::new("Distribution of g", self.warnings())
+            .citing(["Monte Carlo"])
             .fact("mean", number(self.mean()))
             .fact("sd", number(self.sd()))
             .fact("skewness", fixed(self.skewness(), 3))

@@ -23,10 +23,14 @@ impl Plot {
             )
         };
         let y = Axis::exact("density", (0.0, 1.05 * bins.iter().map(height).fold(0.0, f64::max)));
-        Canvas::new("Histogram of g", Axis::over("g", bins.iter().flat_map(|bin| [bin.0, bin.1])), y)
-            .add(bars(0.0, f64::INFINITY), PALETTE[0], "safe")
-            .add(bars(f64::NEG_INFINITY, 0.0), PALETTE[1], "failure")
-            .draw()
+        Canvas::new(
+            "Histogram of g",
+            Axis::over(&result.sampling().origin.label_of_g(), bins.iter().flat_map(|bin| [bin.0, bin.1])),
+            y,
+        )
+        .add(bars(0.0, f64::INFINITY), PALETTE[0], "safe")
+        .add(bars(f64::NEG_INFINITY, 0.0), PALETTE[1], "failure")
+        .draw()
     }
 
     /// The distribution function of g.
@@ -36,7 +40,7 @@ impl Plot {
     /// [`Error::Plot`] if the plotting library refuses the drawing.
     pub fn cdf(result: &ResponseResult) -> Result<Self, Error> {
         let (low, high) = result.shown_range();
-        let x = Axis::over("g", [low, high]);
+        let x = Axis::over(&result.sampling().origin.label_of_g(), [low, high]);
         let curve = even_knots(x.range.0, x.range.1, 280).into_iter().map(|g| (g, result.cdf(g))).collect();
         Canvas::new("Distribution function of g", x, Axis::over("probability", [0.0, 1.0]))
             .add(Mark::Lines(vec![curve], 2), PALETTE[0], "")

@@ -2,7 +2,7 @@
 
 use super::sketch::Bin;
 use crate::error::{About, Error};
-use crate::problem::Accounted;
+use crate::problem::{Accounted, Problem};
 use crate::sampling::result::SamplingResult;
 use crate::warning::Warning;
 use relia_rules::{Fault, Range};
@@ -140,5 +140,9 @@ impl Accounted for ResponseResult {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.sampling.warnings
+    }
+
+    fn set_origin(&mut self, problem: &Problem) {
+        self.sampling.set_origin(problem);
     }
 }

@@ -1,5 +1,9 @@
 //! Text, CSV, HTML, plots and serde.
 
+mod descriptions;
+mod exports;
+mod summary;
+
 use crate::Outcome;
 use crate::catalogue::problem;
 use relia::prelude::*;
@@ -28,13 +32,6 @@ fn the_beam_reads_as_a_calculation_note() -> Outcome {
     }
     let warned = Form::new().run(&problem("rp63"))?.to_string();
     assert!(warned.contains("1 - 3.398e-6") && warned.contains("warning: The median point already fails"));
-    Ok(())
-}
-
-#[test]
-fn the_readme_shows_the_real_output() -> Outcome {
-    let (readme, output) = (include_str!("../../README.md"), Sorm::new().run(&problem("beam"))?.to_string());
-    output.lines().skip(1).for_each(|line| assert!(readme.contains(line), "the README lacks `{line}`"));
     Ok(())
 }
 
