@@ -4,9 +4,9 @@ use crate::catalogue::samplers::SAMPLERS;
 use crate::{sample, seeded};
 use rand::RngExt;
 use relia::prelude::*;
-use relia::{Error, Multinormal, classical};
+use relia::{Error, Fault, Multinormal, classical};
 
-const NUMBERS: [f64; 16] = [
+pub(crate) const NUMBERS: [f64; 16] = [
     0.0,
     -0.0,
     1.0,
@@ -30,7 +30,7 @@ fn pick(rng: &mut impl rand::Rng) -> f64 {
     NUMBERS[rng.random_range(0..NUMBERS.len())]
 }
 
-/// An error must have words, and an answer must have no NaN in it.
+/// An error about a number must name it, and an answer must have no NaN in it. `arguments.rs` checks that the name is the right one.
 fn sound<T: std::fmt::Display>(outcome: Result<T, Error>, context: &dyn std::fmt::Debug) {
     match outcome {
         Ok(answer) => {
@@ -40,7 +40,13 @@ fn sound<T: std::fmt::Display>(outcome: Result<T, Error>, context: &dyn std::fmt
             let mut figures = figures.filter(|line| !line.starts_with("  !!") && !line.contains("no figure"));
             assert!(!figures.any(|line| line.contains("NaN")), "{context:?}\n{answer}");
         }
-        Err(error) => assert!(error.to_string().len() > 10),
+        Err(
+            ref error @ Error::Invalid { ref subject, fault: Fault::OutOfRange { ref argument, .. }, .. },
+        ) => {
+            let names = |own: &String| !own.is_empty() && error.to_string().contains(own);
+            assert!(names(subject) && names(argument), "{context:?}\n{error}");
+        }
+        Err(error) => assert!(error.to_string().split_whitespace().count() > 3, "{context:?}\n{error}"),
     }
 }
 

@@ -49,6 +49,7 @@ macro_rules! same_as_plain {
 
 mod accepted;
 mod algorithms;
+mod arguments;
 mod assessment;
 mod black_box;
 mod catalogue;
