@@ -1,16 +1,23 @@
-//! How wide must a dike's berm be? It holds back three modes of failure, which one flood drives. Lengths are in m.
+//! How wide must a dike's berm be? It holds back three modes of failure, which one flood drives.
 
 use relia::prelude::*;
 
 fn main() -> Result<(), relia::Error> {
     let dike = problem! {
+        /// Width of the berm [m]
         param berm = 10.0;
-        head ~ Gumbel(mean = 3.0, sd = 0.35);          // the year's highest water, above the polder
-        base ~ Normal(mean = 50.0, sd = 3.0);          // the seepage path under the dike itself
-        creep ~ LogNormal(mean = 12.0, cov = 0.12);    // Bligh's factor of the sand
-        cover ~ LogNormal(mean = 4.2, cov = 0.12);     // the clay's weight, as a head of water
-        leakage ~ LogNormal(mean = 60.0, cov = 0.3);   // the length over which the head under it decays
-        friction ~ LogNormal(mean = 0.58, cov = 0.1);  // tan φ in the inner slope
+        /// The year's highest water, above the polder [m]
+        head ~ Gumbel(mean = 3.0, sd = 0.35);
+        /// Seepage path under the dike itself [m]
+        base ~ Normal(mean = 50.0, sd = 3.0);
+        /// Bligh's factor of the sand
+        creep ~ LogNormal(mean = 12.0, cov = 0.12);
+        /// The clay's weight, as a head of water [m]
+        cover ~ LogNormal(mean = 4.2, cov = 0.12);
+        /// Length over which the head under the clay decays [m]
+        leakage ~ LogNormal(mean = 60.0, cov = 0.3);
+        /// tan φ in the inner slope
+        friction ~ LogNormal(mean = 0.58, cov = 0.1);
         limit piping = base + berm - creep*head;
         limit uplift = cover - head*exp(-berm/leakage);
         limit sliding = friction*(8.0 + 0.15*berm) - 1.2*head;
@@ -32,5 +39,13 @@ fn main() -> Result<(), relia::Error> {
     // In millions for a km of dike: each m of berm costs 0.05, and the floods of all the years to come would cost 4,000.
     let economic = Optimization::new(limit_state!(0.05 * berm)).vary("berm", 0.0, 60.0).failure_cost(4000.0);
     println!("{}", economic.assessment(Assessment::new()).run(&dike)?);
+
+    // The reference is from tests/data/examples.py.
+    assert!((sized.value() - 32.6).abs() < 0.5);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

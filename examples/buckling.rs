@@ -5,13 +5,27 @@ use relia::prelude::*;
 fn main() -> Result<(), relia::Error> {
     let bar = problem! {
         param rho = 0.6;
-        k ~ Normal(mean = 150.0, sd = 20.0);  // spring stiffness, kN/m
-        L ~ Normal(mean = 1.0, sd = 0.1);     // length, m
+        /// Spring stiffness [kN/m]
+        k ~ Normal(mean = 150.0, sd = 20.0);
+        /// Length [m]
+        L ~ Normal(mean = 1.0, sd = 0.1);
         corr(k, L) = rho;
-        limit buckling = k*L - 90.0;          // load 90 kN
+        /// Buckling load less the 90 kN that act [kN]
+        limit buckling = k*L - 90.0;
     }?;
-    println!("{}\n", Sensitivity::new().run(&bar)?);
-    println!("{}\n", Response::new().run(&bar)?);
+    let sensitivity = Sensitivity::new().run(&bar)?;
+    println!("{sensitivity}\n");
+    let response = Response::new().run(&bar)?;
+    println!("{response}\n");
     print!("{}", Sweep::new("rho", [-0.9, -0.5, 0.0, 0.5, 0.9]).run(&bar)?.to_csv());
+
+    // The references are from tests/data/problems.json.
+    assert!((sensitivity.beta() - 2.144_078).abs() < 1e-6);
+    assert!((response.cdf(0.0) / 1.666e-2 - 1.0).abs() < 0.08);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

@@ -4,11 +4,14 @@ use relia::prelude::*;
 
 fn pier(strength: Distribution) -> Result<Problem, relia::Error> {
     problem! {
+        /// Strength of the concrete [MPa]
         fc ~ { strength };
         model ~ LogNormal(mean = 1.0, cov = 0.08);
+        /// Dead load [MN]
         dead ~ Normal(mean = 5.2, cov = 0.06);
+        /// Traffic load [MN]
         traffic ~ Gumbel(mean = 2.4, cov = 0.15);
-        // The area is in m², and the loads are in MN.
+        /// Resistance of 0.55 m² less the loads [MN]
         limit crushing = model*0.85*fc*0.55 - dead - traffic;
     }
 }
@@ -35,5 +38,13 @@ fn main() -> Result<(), relia::Error> {
         println!("beta = {:.2} from {basis}", assessment.beta());
         assessment.warnings().iter().for_each(|warning| println!("  {warning}"));
     }
+
+    // The reference is from tests/data/examples.py.
+    assert!((Assessment::new().run(&pier(fit.predictive())?)?.beta() - 3.297).abs() < 0.02);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

@@ -26,5 +26,14 @@ fn main() -> Result<(), relia::Error> {
         let pf = Assessment::new().run(&dike(length)?)?.pf();
         println!("{length:>6}  {pf:.4}  {:.1}", pf / section);
     }
+
+    // One section has β = 2.9/√2. The pf of 1,000 m is from plain sampling with the whole covariance matrix.
+    assert!((section / 0.020_15 - 1.0).abs() < 1e-3);
+    assert!((Assessment::new().run(&dike(1000.0)?)?.pf() / 0.131 - 1.0).abs() < 0.06);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

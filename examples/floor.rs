@@ -26,5 +26,13 @@ fn main() -> Result<(), relia::Error> {
     println!("beta over 50 years            {:.2}", life.beta());
     println!("with both maxima at once      {:.2}", Assessment::new().run(&both_at_once)?.beta());
     println!("at an arbitrary instant       {:.2}", Assessment::new().run(&floor.at(25.0)?)?.beta());
+
+    // The reference is from tests/data/examples.py.
+    assert!((life.pf() / 1.496e-4 - 1.0).abs() < 0.06);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

@@ -1,4 +1,4 @@
-//! A strip footing on a c–φ soil, in kN and m: the width for β = 3.8, and the partial factors that go with it.
+//! A strip footing on a c–φ soil: the width for β = 3.8, and the partial factors that go with it.
 
 use relia::prelude::*;
 use std::f64::consts::{FRAC_PI_4, PI};
@@ -14,12 +14,18 @@ fn bearing(cohesion: f64, friction_degrees: f64, weight: f64, width: f64) -> f64
 
 fn main() -> Result<(), relia::Error> {
     let footing = problem! {
-        param width = 1.5;                                                // m
-        c ~ LogNormal(mean = 12.0, cov = 0.25);                           // cohesion, kPa
-        phi ~ Beta(mean = 30.0, sd = 2.5, lower = 15.0, upper = 45.0);    // friction angle, degrees
-        gamma ~ Normal(mean = 18.0, cov = 0.05);                          // unit weight, kN/m³
-        G ~ Normal(mean = 400.0, cov = 0.1);                              // permanent load, kN/m
-        Q ~ Gumbel(fractile = (0.98, 200.0), cov = 0.3).max_of(50);       // variable load over 50 years, kN/m
+        /// Width [m]
+        param width = 1.5;
+        /// Cohesion [kPa]
+        c ~ LogNormal(mean = 12.0, cov = 0.25);
+        /// Friction angle [°]
+        phi ~ Beta(mean = 30.0, sd = 2.5, lower = 15.0, upper = 45.0);
+        /// Unit weight [kN/m³]
+        gamma ~ Normal(mean = 18.0, cov = 0.05);
+        /// Permanent load [kN/m]
+        G ~ Normal(mean = 400.0, cov = 0.1);
+        /// Variable load over 50 years [kN/m]
+        Q ~ Gumbel(fractile = (0.98, 200.0), cov = 0.3).max_of(50);
         corr(c, phi) = -0.4;
         limit bearing = width*bearing(c, phi, gamma, width) - G - Q;
     }?;
@@ -27,5 +33,13 @@ fn main() -> Result<(), relia::Error> {
     println!("{sized}\n");
     let factors = PartialFactors::new().fractile("c", 0.05).fractile("phi", 0.05).characteristic("Q", 200.0);
     println!("{}", factors.run(&footing.with_param("width", sized.value())?)?);
+
+    // The reference is from tests/data/examples.py.
+    assert!((sized.value() - 1.613_44).abs() < 1e-4);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

@@ -96,7 +96,14 @@ fn main() -> Result<(), relia::Error> {
     assert!((mean.buckling_load() / (mean.column * (kh / mean.height).powi(2)) - 1.0).abs() < 1e-3);
 
     let system = SystemForm::new().run(&frame)?;
-    assert!(!system.has_doubts());
     println!("{system}");
+
+    // The reference is from tests/data/examples.py.
+    assert!((system.pf() / 1.027e-3 - 1.0).abs() < 0.03 && !system.has_doubts());
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

@@ -14,7 +14,9 @@ fn crack(initial: f64, stress: f64, ln_c: f64, m: f64, cycles: f64) -> f64 {
 fn main() -> Result<(), relia::Error> {
     let weld = problem! {
         param inspected_at = 2e6;
+        /// Initial crack [mm]
         a0 ~ Exponential(mean = 1.0);
+        /// Stress range [MPa]
         stress ~ Normal(mean = 60.0, sd = 10.0);
         ln_c ~ Normal(mean = -33.0, sd = 0.47);
         m ~ Normal(mean = 3.5, sd = 0.3);
@@ -24,7 +26,8 @@ fn main() -> Result<(), relia::Error> {
         observe false ~ Bernoulli(p = detection);
         limit fracture = 50.0 - crack(a0, stress, ln_c, m, 5e6);
     }?;
-    println!("{}\n", Assessment::new().run(&weld)?);
+    let assessment = Assessment::new().run(&weld)?;
+    println!("{assessment}\n");
     println!("{}\n", Posterior::new().run(&weld)?);
 
     println!("inspected at  finds nothing  pf by 5e6 cycles, if so");
@@ -34,5 +37,13 @@ fn main() -> Result<(), relia::Error> {
             (Posterior::new().run(&weld)?.evidence(), Assessment::new().run(&weld)?.pf());
         println!("{cycles:>12.0e}  {finds_nothing:>13.3}  {pf:>23.4}");
     }
+
+    // The reference is from tests/data/examples.py.
+    assert!((assessment.pf() / 0.0513 - 1.0).abs() < 0.06);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

@@ -12,7 +12,8 @@ fn main() -> Result<(), relia::Error> {
     }?;
     // The test itself is a problem with no evidence.
     let test = Problem::new(girder.model().clone(), limit_state!(R - proof))?;
-    println!("{}\n", Assessment::new().run(&girder)?);
+    let assessment = Assessment::new().run(&girder)?;
+    println!("{assessment}\n");
 
     println!("proof load  breaks in the test  fails in service if it stands");
     for load in [80.0, 100.0, 120.0, 140.0] {
@@ -28,5 +29,13 @@ fn main() -> Result<(), relia::Error> {
         needed.value(),
         100.0 * risk
     );
+
+    // The reference is from tests/data/examples.py.
+    assert!((assessment.pf() / 1.958e-3 - 1.0).abs() < 0.06);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

@@ -32,5 +32,13 @@ fn main() -> Result<(), relia::Error> {
         .target_beta(3.8)
         .run(&situations)?;
     println!("{code}");
+
+    // The reference is from tests/data/examples.py.
+    assert!(code.factors().iter().zip([1.05, 1.95]).all(|(own, best)| (own - best).abs() < 1e-9));
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }

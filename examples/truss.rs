@@ -48,6 +48,15 @@ fn main() -> Result<(), relia::Error> {
     }?;
     println!("Deflection at the mean: {:.5} m\n", deflection(4.2e8, 2.1e8, &[5e4; 6]));
     println!("{}\n", Sorm::new().run(&truss)?);
-    println!("{}", ImportanceSampling::new().run(&truss)?);
+    let sampled = ImportanceSampling::new().run(&truss)?;
+    println!("{sampled}");
+
+    // The reference is from tests/data/examples.py.
+    assert!((sampled.pf() / 1.51e-3 - 1.0).abs() < 0.08);
     Ok(())
+}
+
+#[test]
+fn it_agrees_with_its_reference() -> Result<(), relia::Error> {
+    main()
 }
