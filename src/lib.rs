@@ -32,7 +32,8 @@
 //! | a document | `Display` on any result, and [`Report`] |
 //!
 //! The features, all off by default, are `data` (CSV and xlsx files), `plot` (SVG plots), `program` (solvers run as commands, locally or through
-//! Slurm), `progress` (a terminal progress bar) and `serde` (`Serialize` for every result). The [`manual`] has a page on each topic.
+//! Slurm), `progress` (a terminal progress bar) and `serde` (`Serialize` for every result). The [`manual`] has a page on each topic, and starts
+//! with a [tutorial](manual::tutorial).
 
 pub use relia_core::*;
 
@@ -121,6 +122,10 @@ pub mod prelude {
 /// The pages of `docs/`. The tests compile and run their code.
 #[cfg(any(doc, doctest))]
 pub mod manual {
+    #[doc = include_str!("../docs/tutorial.md")]
+    pub mod tutorial {}
+    #[doc = include_str!("../docs/glossary.md")]
+    pub mod glossary {}
     #[doc = include_str!("../docs/language.md")]
     pub mod language {}
     #[doc = include_str!("../docs/distributions.md")]
@@ -139,6 +144,8 @@ pub mod manual {
     pub mod fields {}
     #[doc = include_str!("../docs/choosing.md")]
     pub mod choosing {}
+    #[doc = include_str!("../docs/warnings.md")]
+    pub mod warnings {}
     #[doc = include_str!("../docs/methods.md")]
     pub mod methods {}
     #[doc = include_str!("../docs/external.md")]
@@ -157,6 +164,8 @@ pub mod manual {
     pub mod reports {}
     #[doc = include_str!("../docs/migrating.md")]
     pub mod migrating {}
+    #[doc = include_str!("../docs/bibliography.md")]
+    pub mod bibliography {}
     #[cfg(doctest)]
     #[doc = include_str!("../README.md")]
     mod readme {}

@@ -80,6 +80,7 @@ mod layers;
 mod learning;
 mod lifetime;
 mod long_bodies;
+mod manual;
 mod meaning;
 mod moments;
 mod own_marginals;
