@@ -27,6 +27,8 @@ pub struct ModelBuilder {
     pub(super) pairs: Vec<Pair>,
     pub(super) fields: Vec<(String, Field)>,
     pub(super) time: super::time::Declared,
+    /// The name of the time, if this is one instant of a model that had a period.
+    pub(super) instant_of: Option<String>,
     /// The variances on the diagonal of a covariance matrix.
     pub(super) variances: Vec<(String, f64)>,
     /// Each load that Turkstra's rule has replaced by its extreme: its place, and its definition before that.

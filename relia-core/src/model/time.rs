@@ -261,8 +261,15 @@ impl Model {
             }
             recipe.variances.clear();
         }
+        recipe.instant_of = Some(time.name.clone());
         let place = position("parameter", &time.name, self.params.names()).about("time")?;
         Self::assemble(Arc::new(recipe), Some(self.params.with(place, t)))
+    }
+
+    /// The time's name and value, if this is one instant of a model that had a period.
+    pub(crate) fn instant(&self) -> Option<(&str, f64)> {
+        let time = self.joint.recipe.instant_of.as_deref()?;
+        self.params.pairs().find(|own| own.0 == time)
     }
 
     /// The model whose first variable, and first axis, is the time. A load in pulses is taken to be acting.

@@ -62,6 +62,7 @@ use crate::error::{About, Error};
 use crate::model::{Model, Scope};
 use crate::named::position;
 use crate::warning::{Warning, merge};
+use origin::Lineage;
 use relia_rules::Fault;
 use std::sync::Arc;
 
@@ -125,10 +126,11 @@ impl Problem {
         limits.iter_mut().try_for_each(|limit| examination.apply(limit))?;
         let members = tree.members();
         let unused = unused_variables(&model, members.iter().map(|&k| &limits[k]));
-        Ok(Self::bound(model, limits, tree, None, unused).with_truncation_checked())
+        Ok(Self::bound(Lineage::new(), model, limits, tree, None, unused).with_truncation_checked())
     }
 
     fn bound(
+        lineage: Lineage,
         model: Model,
         limits: Vec<Limit>,
         tree: Tree,
@@ -147,7 +149,7 @@ impl Problem {
         merge(&mut warnings, evidence.iter().flat_map(|known| known.doubts.iter().cloned()));
         let statements =
             evidence.iter().flat_map(|known| known.statements.iter()).map(|own| own.text.as_str());
-        let wording = Arc::new(origin::Wording::new(&limits, &tree, statements));
+        let wording = Arc::new(origin::Wording::new(lineage, &limits, &tree, statements));
         Self {
             model,
             limits: limits.into(),
@@ -203,6 +205,7 @@ impl Problem {
         let mut unused = unused_variables(&self.model, self.limits.iter());
         unused.retain(was_unused);
         Self::bound(
+            self.wording.lineage,
             self.model.clone(),
             vec![self.limits[k].clone()],
             Tree::Limit(0),

@@ -5,19 +5,38 @@ use crate::description::{Description, Descriptions};
 use crate::model::Recipe;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// The same for a problem and all that are derived from it. Words alone cannot tell problems apart, since a formula or an external
+/// model may hold values from the surrounding code.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Lineage(u64);
+
+impl Lineage {
+    pub(super) fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
 
 /// A problem's limits and evidence, in words.
 pub(super) struct Wording {
+    pub(super) lineage: Lineage,
     text: String,
     limits: Descriptions,
 }
 
 impl Wording {
-    pub(super) fn new<'a>(limits: &[Limit], tree: &Tree, evidence: impl Iterator<Item = &'a str>) -> Self {
+    pub(super) fn new<'a>(
+        lineage: Lineage,
+        limits: &[Limit],
+        tree: &Tree,
+        evidence: impl Iterator<Item = &'a str>,
+    ) -> Self {
         let mut text = tree.describe(&|k| format!("{:?}", limits[k]));
         text.extend(evidence);
         let described = limits.iter().filter_map(|own| Some((own.name.clone(), own.description.clone()?)));
-        Self { text, limits: Descriptions(described.collect()) }
+        Self { lineage, text, limits: Descriptions(described.collect()) }
     }
 }
 
@@ -54,10 +73,11 @@ impl Origin {
         }
     }
 
-    /// Whether this is that problem, or one that reads the same.
+    /// Whether this is that problem, or one of its lineage that reads the same.
     pub(crate) fn is(&self, problem: &Problem) -> bool {
         self.0.as_ref().is_some_and(|own| {
-            let has_same_limits = own.is_whole && own.wording.text == problem.wording.text;
+            let is_related = own.wording.lineage == problem.wording.lineage;
+            let has_same_limits = own.is_whole && is_related && own.wording.text == problem.wording.text;
             has_same_limits && own.has_evidence == problem.has_evidence() && own.recipe.gives(&problem.model)
         })
     }

@@ -18,6 +18,8 @@ enum Verdict {
     /// The target lies within the figure's error.
     Open,
     InDoubt,
+    /// It would be met, but another result with no doubt says that it is not.
+    Disputed,
 }
 
 pub(super) struct Summary<'a> {
@@ -41,6 +43,12 @@ impl Summary<'_> {
             sheet = sheet
                 .fact("period", format!("{} to {} {}", short(from), short(to), self.time_unit()).trim_end());
         }
+        if let Some((time, value)) = self.problem.model().instant() {
+            sheet = sheet.fact(
+                "period",
+                format!("only the instant {time} = {}, and not the whole life", short(value)),
+            );
+        }
         if self.problem.has_evidence() {
             sheet = sheet.fact("given", "the evidence that is listed under Problem");
         }
@@ -51,7 +59,8 @@ impl Summary<'_> {
             (None, _) => paragraph(
                 "open",
                 "No result here gives the pf of this problem as it stands.",
-                "Add an Assessment of it.",
+                "Add an Assessment that was run on this same Problem value. One that is made again may hold other numbers from the \
+                 surrounding code, so it counts as another.",
             ),
             (Some(own), Some(target)) => self.verdict(own, target)?,
             (Some(_), None) => String::new(),
@@ -97,7 +106,7 @@ impl Summary<'_> {
 
     fn verdict(&self, (entry, figure): (&Entry, &Figure), target: Target) -> Result<String, Error> {
         let allowed = normal::cdf(-target.beta()?);
-        let (low, high) = figure.interval.unwrap_or((figure.pf / SILENT_ERROR, figure.pf * SILENT_ERROR));
+        let (low, high) = reach(figure);
         let side = if figure.pf <= allowed { "below" } else { "above" };
         let error = match figure.interval {
             Some(_) => "its 95 % interval".into(),
@@ -105,6 +114,7 @@ impl Summary<'_> {
         };
         let verdict = match () {
             () if !entry.doubts.is_empty() => Verdict::InDoubt,
+            () if high <= allowed && self.any_is_surely_above(allowed) => Verdict::Disputed,
             () if high <= allowed => Verdict::Met,
             () if low > allowed => Verdict::NotMet,
             () => Verdict::Open,
@@ -128,12 +138,22 @@ impl Summary<'_> {
                 ("open", "The target is too close to call.", reason)
             }
             Verdict::InDoubt => {
-                let reason =
-                    format!("pf is {side} it, but that figure is in doubt. Settle its doubts first.");
+                let reason = format!("The figure is {side} it, but is in doubt. Settle its doubts first.");
                 ("open", "The target is not shown to be met.", reason)
+            }
+            Verdict::Disputed => {
+                let reason = "The figure is below it, but another result with no doubt is above it. Find out why they disagree.";
+                ("open", "The target is not shown to be met.", reason.into())
             }
         };
         match (target.years(), self.problem.model().time()) {
+            (Some(years), None) if self.problem.model().instant().is_some() => {
+                let reason = format!(
+                    "It is for {}, and pf is for one instant. Report on the problem with its time, which Lifetime solves.",
+                    period(years)
+                );
+                return Ok(paragraph("open", "The target does not apply.", &reason));
+            }
             (Some(years), None) => {
                 reason += &format!(
                     " This holds if each load that varies stands for its greatest value in {}.",
@@ -151,6 +171,11 @@ impl Summary<'_> {
             _ => {}
         }
         Ok(paragraph(class, heading, &reason))
+    }
+
+    fn any_is_surely_above(&self, allowed: f64) -> bool {
+        let mut own = self.figures().filter(|(_, figure)| figure.origin.is(self.problem));
+        own.any(|(entry, figure)| entry.doubts.is_empty() && reach(figure).0 > allowed)
     }
 
     /// Whether this entry's pf is over so many years. A time with no unit is taken to be in years.
@@ -177,6 +202,11 @@ impl Summary<'_> {
         };
         format!("<div class=\"doubts\">\n<p><b>{heading}</b></p>\n{items}</div>\n")
     }
+}
+
+/// The least and the greatest pf that this figure allows.
+fn reach(figure: &Figure) -> (f64, f64) {
+    figure.interval.unwrap_or((figure.pf / SILENT_ERROR, figure.pf * SILENT_ERROR))
 }
 
 fn beta(figure: &Figure) -> String {

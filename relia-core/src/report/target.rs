@@ -5,6 +5,10 @@ use crate::design::target::Target as Number;
 use crate::error::{About, Error};
 use crate::numeric::normal;
 use crate::text::{fixed, rough_probability, short};
+use relia_rules::Fault;
+
+/// A smaller positive target is a pf given by mistake, which nearly any structure would meet.
+const LEAST_BETA: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Target {
@@ -15,6 +19,10 @@ pub(super) enum Target {
 impl Target {
     pub(super) fn beta(self) -> Result<f64, Error> {
         match self {
+            Self::Number(Number::Beta(beta)) if beta > 0.0 && beta < LEAST_BETA => {
+                let requirement = "a reliability index, such as 3.8. For a probability, use `target_pf`";
+                Err(Fault::out_of_range("target_beta", beta, requirement)).about("Report")
+            }
             Self::Number(number) => number.checked("target_beta", "target_pf").about("Report"),
             Self::En1990(class, years) => en1990_beta(class, years),
         }

@@ -100,8 +100,52 @@ fn a_result_of_something_else_gives_no_verdict() -> Outcome {
     says(&summary(Report::new(&system).result(of(&system)?.prior().unwrap()))?, &["No result here"]);
     says(&summary(Report::new(&system))?, &["the evidence that is listed", "probability of failure"]);
 
-    // The same problem may be made twice.
-    says(&summary(Report::new(&margin(5.0)?).target_beta(3.8).result(&of(&margin(5.0)?)?))?, &["is met."]);
+    // One design may be derived twice.
+    let wide = || prior.with_param("z", 5.0);
+    says(&summary(Report::new(&wide()?).target_beta(3.8).result(&of(&wide()?)?))?, &["is met."]);
+    Ok(())
+}
+
+#[test]
+fn designs_that_differ_only_by_a_captured_value_are_told_apart() -> Outcome {
+    let by_formula = |k: f64| problem! { S ~ Normal(mean = 0.0, sd = 1.0); limit g = k - S; };
+    let by_closure = |k: f64| {
+        let solver = move |load: f64| k - load;
+        problem! { S ~ Normal(mean = 0.0, sd = 1.0); external left = solver(S); limit g = left; }
+    };
+    let base =
+        problem! { R ~ Normal(mean = 3.0, sd = 1.0); S ~ Normal(mean = 0.0, sd = 0.2); limit g = R - S; }?;
+    let by_evidence = |k: f64| {
+        let reading = Family::new("Normal").with("mean", limit_state!(|R| R + 5.0 - k)).with("sd", 1.0);
+        base.with_evidence([relia::Evidence::observed(3.0, reading)])
+    };
+    for [weak, strong] in
+        [[2.0, 5.0].map(by_formula), [2.0, 5.0].map(by_closure), [2.0, 5.0].map(by_evidence)]
+    {
+        let report = Report::new(&weak?).target_beta(3.8).result(&Form::new().run(&strong?)?);
+        says(&summary(report)?, &["No result here", "of another problem"]);
+    }
+    Ok(())
+}
+
+#[test]
+fn results_that_disagree_meet_no_target() -> Outcome {
+    // The surface is flat at its design point, so a local search finds nothing amiss. It gives Φ(−2), which is over four times pf.
+    let problem = problem! {
+        u: [f64; 2] ~ Normal(mean = 0.0, sd = 1.0);
+        limit g = 2.0 - u[0] + 40.0*u[1].powi(4);
+    }?;
+    let (form, sampled) = (Form::new().local().run(&problem)?, MonteCarlo::new().run(&problem)?);
+    assert!(!form.has_doubts() && sampled.confidence_interval(0.95).1 < 0.01);
+    let report = Report::new(&problem).target_pf(0.01).result(&sampled);
+    says(&summary(report.clone())?, &["The target is met."]);
+    says(&summary(report.result(&form))?, &["not shown to be met", "disagree"]);
+    Ok(())
+}
+
+#[test]
+fn a_probability_is_not_taken_for_a_target_beta() -> Outcome {
+    refused!(Report::new(&margin(4.0)?).target_beta(7.2e-5).to_html(), "target_pf");
     Ok(())
 }
 
@@ -140,6 +184,7 @@ fn a_target_for_another_period_does_not_apply() -> Outcome {
     says(&held(Report::new(&in_years).result(&rest), 50.0)?, &["does not apply", "20 to 50 years"]);
     let instant = Form::new().run(&in_years.at(50.0)?)?;
     says(&held(Report::new(&in_years).result(&instant), 50.0)?, &["No result here"]);
+    says(&held(Report::new(&in_years.at(0.0)?), 50.0)?, &["does not apply", "only the instant t = 0"]);
     Ok(())
 }
 

@@ -137,7 +137,14 @@ impl Problem {
     fn knowing(&self, evidence: Option<Arc<Known>>) -> Self {
         let used = self.members().chain(evidence.iter().flat_map(|known| &known.limits));
         let unused = super::unused_variables(&self.model, used);
-        Self::bound(self.model.clone(), self.limits.to_vec(), (*self.tree).clone(), evidence, unused)
+        Self::bound(
+            super::Lineage::new(),
+            self.model.clone(),
+            self.limits.to_vec(),
+            (*self.tree).clone(),
+            evidence,
+            unused,
+        )
     }
 
     /// The problem with only its first `count` statements of evidence, within the analysis under way.
