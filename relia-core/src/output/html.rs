@@ -23,13 +23,38 @@ pub(crate) fn escape(text: &str) -> String {
     escaped.replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
+/// Escaped text in which no line breaks inside an exponent.
+fn with_whole_numbers(text: &str) -> String {
+    let word = |word: &str| match word.trim_end().parse::<f64>() {
+        Ok(_) if word.contains("e-") => {
+            let number = word.trim_end();
+            format!("<span class=\"number\">{number}</span>{}", escape(&word[number.len()..]))
+        }
+        _ => escape(word),
+    };
+    text.split_inclusive(char::is_whitespace).map(word).collect()
+}
+
+/// A message of relia's, escaped, with what it has between backticks set as code.
+pub(crate) fn message(text: &str) -> String {
+    if !text.matches('`').count().is_multiple_of(2) {
+        return escape(text);
+    }
+    let part = |(k, part): (usize, &str)| {
+        if k.is_multiple_of(2) { escape(part) } else { format!("<code>{}</code>", escape(part)) }
+    };
+    text.split('`').enumerate().map(part).collect()
+}
+
 fn cell(tag: &str, text: &str, is_text: bool) -> String {
-    let has_long_word = text.split_whitespace().any(|word| word.chars().count() > LONG_WORD);
+    // A field's profile is a row of bars, which must stay on one line.
+    let length = |word: &str| word.chars().filter(|own| !('▁'..='█').contains(own)).count();
+    let has_long_word = text.split_whitespace().any(|word| length(word) > LONG_WORD);
     let wraps = !is_text && text.len() > LONG_FIGURE;
     format!(
         "<{tag}{}>{}</{tag}>",
         classes([("text", is_text), ("wraps", wraps), ("long", has_long_word)]),
-        escape(text)
+        if is_text || wraps { with_whole_numbers(text) } else { escape(text) }
     )
 }
 
@@ -44,7 +69,7 @@ pub(crate) fn section(sheet: &Sheet) -> String {
     if !sheet.doubts.is_empty() {
         html += &format!("<div class=\"doubts\">\n<p><b>{DOUBT_HEADING}</b></p>\n");
         for doubt in &sheet.doubts {
-            html += &format!("<p class=\"warning\"><b>Warning.</b> {}</p>\n", escape(doubt));
+            html += &format!("<p class=\"warning\"><b>Warning.</b> {}</p>\n", message(doubt));
         }
         html += "</div>\n";
     }
@@ -73,7 +98,7 @@ pub(crate) fn section(sheet: &Sheet) -> String {
             table.rows.iter().map(row).collect::<String>()
         );
     }
-    html.extend(sheet.remarks.iter().map(|remark| format!("<p>{}</p>\n", escape(remark))));
-    html.extend(sheet.notes.iter().map(|note| format!("<p class=\"note\">Note. {}</p>\n", escape(note))));
+    html.extend(sheet.remarks.iter().map(|remark| format!("<p>{}</p>\n", message(remark))));
+    html.extend(sheet.notes.iter().map(|note| format!("<p class=\"note\">Note. {}</p>\n", message(note))));
     html
 }

@@ -13,7 +13,7 @@ mod record;
 mod sheet;
 
 pub(crate) use figure::Figure;
-pub(crate) use html::{STYLE, escape, section};
+pub(crate) use html::{STYLE, escape, message, section};
 pub(crate) use problem::problem_sheet;
 #[cfg(feature = "serde")]
 pub(crate) use record::record;

@@ -138,7 +138,7 @@ impl Report {
         Ok(format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>{STYLE}</style>\n</head>\n\
-             <body>\n<h1>{title}</h1>\n{body}<footer>Computed with relia {}.{SIGNATURES}</footer>\n</body>\n</html>\n",
+             <body>\n<h1>{title}</h1>\n{body}<footer>{title}. Computed with relia {}.{SIGNATURES}</footer>\n</body>\n</html>\n",
             env!("CARGO_PKG_VERSION")
         ))
     }

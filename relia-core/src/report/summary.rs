@@ -4,7 +4,7 @@ use super::Entry;
 use super::target::{Target, period};
 use crate::error::Error;
 use crate::numeric::normal;
-use crate::output::{Figure, Sheet, Table, escape, section};
+use crate::output::{Figure, Sheet, Table, escape, message, section};
 use crate::problem::Problem;
 use crate::text::{fixed, or_dash, range, rough_probability, short};
 
@@ -190,17 +190,18 @@ impl Summary<'_> {
         let all = self.entries.iter().flat_map(|entry| entry.doubts.iter().map(move |doubt| (entry, doubt)));
         let items: String = all
             .map(|(entry, doubt)| {
-                format!("<p class=\"warning\"><b>{}.</b> {}</p>\n", escape(&entry.title), escape(doubt))
+                format!("<p class=\"warning\"><b>{}.</b> {}</p>\n", escape(&entry.title), message(doubt))
             })
             .collect();
-        let heading = match governing {
+        let (class, heading) = match governing {
             _ if items.is_empty() => return "<p>No result in this report has a doubt.</p>\n".into(),
-            Some(entry) if entry.doubts.is_empty() => {
-                "The figure above has no doubt, but other results here have these."
-            }
-            _ => "This calculation has these doubts.",
+            Some(entry) if entry.doubts.is_empty() => (
+                "doubts aside",
+                "The figure above has no doubt. These concern only other results in this report.",
+            ),
+            _ => ("doubts", "This calculation has these doubts."),
         };
-        format!("<div class=\"doubts\">\n<p><b>{heading}</b></p>\n{items}</div>\n")
+        format!("<div class=\"{class}\">\n<p><b>{heading}</b></p>\n{items}</div>\n")
     }
 }
 

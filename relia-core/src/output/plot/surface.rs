@@ -268,10 +268,12 @@ impl SurfacePlot {
             .map(|u| slice.place(u))
             .collect();
         let [good, failed] = self.runs.each_ref().map(|runs| runs.iter().map(|u| slice.place(u)).collect());
+        // The slice holds one of them at most.
+        let are_projected = points.len() > 1 && slice.problem.model().dimension() > 2;
         canvas
             .add(Mark::Dots(good, 3), INK, "runs")
             .add(Mark::Dots(failed, 4), PALETTE[3], "runs with no result")
-            .add(Mark::Dots(points, 4), INK, "design point")
+            .add(Mark::Dots(points, 4), INK, if are_projected { "projected points" } else { "design point" })
             .draw()
     }
 }
