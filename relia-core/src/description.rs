@@ -51,7 +51,7 @@ impl Description {
 fn split_unit(line: &str) -> Option<(&str, &str)> {
     let (before, unit) = line.trim_end().trim_end_matches('.').strip_suffix(']')?.rsplit_once('[')?;
     let stands_apart = before.is_empty() || before.ends_with(char::is_whitespace);
-    let is_number = unit.trim().chars().all(|own| own.is_ascii_digit());
+    let is_number = unit.trim().chars().all(|own| own.is_ascii_digit() || own == '.');
     (stands_apart && !is_number).then_some((before, unit.trim()))
 }
 
@@ -84,6 +84,7 @@ mod tests {
             ),
             ("Twice q[i]", "Twice q[i]", ""),
             ("Model factor, see [3]", "Model factor, see [3]", ""),
+            ("See EN 1992 [7.4]", "See EN 1992 [7.4]", ""),
             ("]", "]", ""),
         ] {
             assert_eq!(Description::new(text), Description { words: words.into(), unit: unit.into() });

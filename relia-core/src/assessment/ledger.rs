@@ -129,7 +129,16 @@ impl<'a> Ledger<'a> {
         if is_fatal(&error) {
             return Err(error);
         }
-        self.record(Step { method, pf: None, cov: None, evaluations, note: format!("no figure: {error}") });
+        let note = match &error {
+            // The budget that it names is this step's, which the user never set.
+            Error::Invalid { fault: relia_rules::Fault::OutOfRange { argument, .. }, .. }
+                if argument == "max_evaluations" =>
+            {
+                "no figure: its share of the budget ran out".into()
+            }
+            _ => format!("no figure: {error}"),
+        };
+        self.record(Step { method, pf: None, cov: None, evaluations, note });
         Ok(())
     }
 

@@ -297,7 +297,8 @@ impl fmt::Display for Warning {
             Self::ModesLeft { found } => write!(
                 f,
                 "Given the evidence, there are more modes than the {found} that were followed, so the figures may be far off. \
-                 Each reading that leaves a sign or a member open multiplies them: state what you know of those, or use `MonteCarlo`."
+                 Raise `max_evaluations`, if you have set it. Each reading that leaves a sign or a member open multiplies the modes: \
+                 state what you know of those, or use `MonteCarlo`."
             ),
             Self::SeveralModes { count } => write!(
                 f,
