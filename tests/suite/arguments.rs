@@ -96,18 +96,18 @@ fn dependence_fields_and_time() -> Outcome {
 fn fits_and_evidence() -> Outcome {
     let values = [31.2, 36.5, 29.8, 34.1, 38.0, 33.3];
     let fit = || Fit::new("Normal");
-    names("value", |x| fit().run(&[31.2, 36.5, 29.8, x]));
+    names("value", |x| fit().run([31.2, 36.5, 29.8, x]));
     names("value", |x| fit().run(Sample::new(&values).and_above(&[x])));
     names("value", |x| fit().run(Sample::new(&values).and_below(&[x])));
-    names("sd", |x| fit().fix("sd", x).run(&values));
-    names("mean", |x| fit().earlier_tests(x, 3.0, 2.0, 3.0).run(&values));
-    names("count", |x| fit().earlier_tests(30.0, x, 2.0, 3.0).run(&values));
-    names("sd", |x| fit().earlier_tests(30.0, 3.0, x, 3.0).run(&values));
-    names("dof", |x| fit().earlier_tests(30.0, 3.0, 2.0, x).run(&values));
-    names("threshold", |x| Fit::new("Exponential").peaks_over(x, 3.0).run(&values));
-    names("years", |x| Fit::new("Exponential").peaks_over(29.0, x).run(&values));
-    names("tail", |x| Ranking::new().families(["Normal"]).tail(x).run(&values));
-    let fitted = fit().run(&values)?;
+    names("sd", |x| fit().fix("sd", x).run(values));
+    names("mean", |x| fit().earlier_tests(x, 3.0, 2.0, 3.0).run(values));
+    names("count", |x| fit().earlier_tests(30.0, x, 2.0, 3.0).run(values));
+    names("sd", |x| fit().earlier_tests(30.0, 3.0, x, 3.0).run(values));
+    names("dof", |x| fit().earlier_tests(30.0, 3.0, 2.0, x).run(values));
+    names("threshold", |x| Fit::new("Exponential").peaks_over(x, 3.0).run(values));
+    names("years", |x| Fit::new("Exponential").peaks_over(29.0, x).run(values));
+    names("tail", |x| Ranking::new().families(["Normal"]).tail(x).run(values));
+    let fitted = fit().run(values)?;
     names("period", |x| fitted.return_level(x));
     names("periods", |x| fitted.predictive_max(x));
     names("level", |x| fitted.parameter_interval("mean", x));
@@ -115,7 +115,7 @@ fn fits_and_evidence() -> Outcome {
 
     let reading = || Family::new("Normal").with("mean", limit_state!(1.0 * x)).with("sd", 0.5);
     names("reading", |x| margin()?.with_evidence([Evidence::observed(x, reading())]));
-    names("reading", |x| margin()?.with_evidence([Evidence::readings(&[1.0, x], reading())]));
+    names("reading", |x| margin()?.with_evidence([Evidence::readings([1.0, x], reading())]));
     let measured = margin()?.with_evidence([Evidence::observed(1.0, reading())])?;
     names_count("samples", &[0, u64::MAX], |n| Posterior::new().samples(n).run(&measured));
     names_count("max_evaluations", &[0], |n| Posterior::new().max_evaluations(n).run(&measured));

@@ -48,7 +48,7 @@ fn tables_keep_every_digit() -> Outcome {
     let situation = Situation::new(problem.clone()).rule("z", limit_state!(10.0 * gamma)).name("tie");
     let code = Calibration::new().factor("gamma", 1.5, 1.0..=3.0).target_beta(4.0).run(&[situation])?;
     near!(cell(&code.to_csv(), "tie", "beta_before"), 3.0, 1e-9);
-    let ranking = Ranking::new().families(["Normal"]).tail(phi(-1.0)).run(&[1.0, 1.0, 3.0, 3.0, 1.0, 3.0])?;
+    let ranking = Ranking::new().families(["Normal"]).tail(phi(-1.0)).run([1.0, 1.0, 3.0, 3.0, 1.0, 3.0])?;
     near!(cell(&ranking.to_csv(), "Normal", "upper_fractile"), 3.0, 1e-6);
 
     let measured = problem! { R ~ Normal(mean = 0.0, sd = 1.0); observe 2.0 ~ Normal(mean = R, sd = 1.0); limit g = R; }?;
