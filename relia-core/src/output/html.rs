@@ -65,7 +65,8 @@ fn classes<const N: usize>(all: [(&str, bool); N]) -> String {
 }
 
 pub(crate) fn section(sheet: &Sheet) -> String {
-    let mut html = format!("<h2>{}</h2>\n", escape(&sheet.title));
+    // In print, the heading, the doubts and the figures that they concern stay on one page.
+    let mut html = format!("<div class=\"opening\">\n<h2>{}</h2>\n", escape(&sheet.title));
     if !sheet.doubts.is_empty() {
         html += &format!("<div class=\"doubts\">\n<p><b>{DOUBT_HEADING}</b></p>\n");
         for doubt in &sheet.doubts {
@@ -80,6 +81,7 @@ pub(crate) fn section(sheet: &Sheet) -> String {
             .map(|(name, value)| format!("<tr>{}{}</tr>\n", cell("th", name, true), cell("td", value, true)));
         html += &format!("<table class=\"short\">\n{}</table>\n", rows.collect::<String>());
     }
+    html += "</div>\n";
     for table in &sheet.tables {
         let head: String =
             table.columns.iter().map(|(heading, is_text)| cell("th", heading, *is_text)).collect();
